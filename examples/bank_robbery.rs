@@ -1,0 +1,3 @@
+//! The bank robbery from the RisQFLan paper.
+
+fn main() {}

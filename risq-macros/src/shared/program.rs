@@ -1,0 +1,215 @@
+//! The lowered model: guarded commands over bits and registers.
+//!
+//! A state is `Program::words()` words of 64 bits. The first `bit_words` hold the attacker's state,
+//! in the lowest `at_bits` bits, and then the flags. Each word after them is one `f64` register.
+
+use super::expr::{Comparison, Operator};
+use serde::{Deserialize, Serialize};
+
+/// How many commands share one compiled function.
+pub const GROUP: usize = 8;
+
+/// An index into `Program::ops`. Operands precede their users, and equal operations are stored once.
+pub type OpId = usize;
+
+/// A pure function of the state before a step.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Op {
+    Bool(bool),
+    /// The flag at this bit position.
+    Bit(usize),
+    Not(OpId),
+    All(Vec<OpId>),
+    Any(Vec<OpId>),
+    AtLeast(usize, Vec<OpId>),
+    Compare(Comparison, OpId, OpId),
+    /// Whether a number is NaN or infinite.
+    NotFinite(OpId),
+
+    /// The bits of an `f64`.
+    Literal(u64),
+    Parameter(usize),
+    /// The power of ten that makes all of these decimal constants whole.
+    Scale(Vec<OpId>),
+    /// A constant times a `Scale`, without the rounding error of that product.
+    Units(OpId, OpId),
+    Register(usize),
+    Steps,
+    Negate(OpId),
+    Arithmetic(Operator, OpId, OpId),
+    /// If the first holds the second, else the third.
+    Select(OpId, OpId, OpId),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Program {
+    pub ops: Vec<Op>,
+    pub at_bits: usize,
+    pub bit_words: usize,
+    /// The meaning of each flag: `flags[i]` lies at bit position `at_bits + i`.
+    pub flags: Vec<Flag>,
+    /// Variables come first, so variable `i` is register `i`.
+    pub registers: Vec<Register>,
+    /// For each node, whether it is active.
+    pub active: Vec<OpId>,
+    pub attributes: Vec<Totals>,
+    /// Each quantitative constraint, on the state as it is.
+    pub constraints: Vec<OpId>,
+    pub attackers: Vec<Behaviour>,
+    pub queries: Vec<QueryOps>,
+    /// The condition of each export label.
+    pub labels: Vec<OpId>,
+    /// The parameter-dependent constants that compiled code reads, in the order of its table.
+    pub constants: Vec<OpId>,
+    /// The operations that are compiled as functions of their own, ascending: the activity of
+    /// defensive nodes, properties, `when` conditions and labels. Plain `Bit`s are left out.
+    pub formulas: Vec<OpId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Flag {
+    /// This attack is active.
+    Active(usize),
+    /// This countermeasure is triggered.
+    Triggered(usize),
+    /// This defence is out for good (`paper` semantics).
+    KnockedOut(usize),
+    /// Both attacks are active, and the first was activated before the second.
+    InOrder(usize, usize),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Register {
+    pub holds: Quantity,
+    /// A constant.
+    pub initial: OpId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Quantity {
+    Variable(usize),
+    /// `value(attribute)`, times the attribute's scale.
+    Value(usize),
+    /// `defender_value(attribute)`, times the attribute's scale.
+    DefenderValue(usize),
+}
+
+/// Where an attribute's totals are. They are whole numbers of 1/`scale`, so decimal sums are exact.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Totals {
+    /// A constant.
+    pub scale: OpId,
+    /// The attacker's register; `None` when no attack has this attribute.
+    pub attacker: Option<usize>,
+    /// The defender's register; `None` when no defensive node has this attribute.
+    pub defender: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Behaviour {
+    /// The positions of the flags that are set at the start.
+    pub initial_bits: Vec<usize>,
+    /// For each transition, the conditions that make up its commands' `guard`.
+    pub needs: Vec<Vec<(Need, OpId)>>,
+    /// Sorted by the attacker state that they leave.
+    pub commands: Vec<Command>,
+    /// The commands of attacker state `s` are `first_command[s]..first_command[s + 1]`.
+    pub first_command: Vec<usize>,
+}
+
+/// Why a transition asks for a condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Need {
+    Guard,
+    /// An index into `Model::action_constraints`.
+    ActionConstraint(usize),
+    Inactive(usize),
+    Active(usize),
+    Refined(usize),
+    /// Removing the attack would leave this active node without its refinement.
+    KeepsRefinement(usize),
+}
+
+/// One branch of a transition. It is offered when `guard` and `fits` hold and `weight` is above 0.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Command {
+    pub transition: usize,
+    pub detected: bool,
+    pub guard: OpId,
+    /// The constraints that this command can break, each as it would stand afterwards.
+    pub constraints: Vec<(usize, OpId)>,
+    /// All of `constraints` hold, or an update is not finite: taking the command then reports it.
+    pub fits: OpId,
+    pub weight: OpId,
+    /// The attacker state that follows.
+    pub target: usize,
+    /// New values of flags, by bit position. All updates read the state before the step.
+    pub bits: Vec<(usize, OpId)>,
+    /// New values of registers.
+    pub registers: Vec<(usize, OpId)>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct QueryOps {
+    pub condition: Option<OpId>,
+    /// A property that can only be 0 or 1 is a condition, any other a number.
+    pub properties: Vec<OpId>,
+}
+
+impl Program {
+    pub fn words(&self) -> usize {
+        self.bit_words + self.registers.len()
+    }
+}
+
+impl Behaviour {
+    pub fn commands_at(&self, attacker_state: usize) -> std::ops::Range<usize> {
+        self.first_command[attacker_state]..self.first_command[attacker_state + 1]
+    }
+}
+
+impl Op {
+    pub fn operands(&self) -> Vec<OpId> {
+        match *self {
+            Self::Bool(_)
+            | Self::Bit(_)
+            | Self::Literal(_)
+            | Self::Parameter(_)
+            | Self::Register(_)
+            | Self::Steps => Vec::new(),
+            Self::Not(a) | Self::NotFinite(a) | Self::Negate(a) => vec![a],
+            Self::Compare(_, a, b) | Self::Units(a, b) | Self::Arithmetic(_, a, b) => vec![a, b],
+            Self::Select(a, b, c) => vec![a, b, c],
+            Self::All(ref all)
+            | Self::Any(ref all)
+            | Self::AtLeast(_, ref all)
+            | Self::Scale(ref all) => all.clone(),
+        }
+    }
+
+    pub fn is_condition(&self) -> bool {
+        matches!(
+            self,
+            Self::Bool(_)
+                | Self::Bit(_)
+                | Self::Not(_)
+                | Self::All(_)
+                | Self::Any(_)
+                | Self::AtLeast(..)
+                | Self::Compare(..)
+                | Self::NotFinite(_)
+        )
+    }
+}
+
+/// Every operation that `roots` depend on, themselves included, ascending.
+pub fn reachable(ops: &[Op], roots: impl IntoIterator<Item = OpId>) -> Vec<OpId> {
+    let mut found = std::collections::BTreeSet::new();
+    let mut pending: Vec<OpId> = roots.into_iter().collect();
+    while let Some(id) = pending.pop() {
+        if found.insert(id) {
+            pending.extend(ops[id].operands());
+        }
+    }
+    found.into_iter().collect()
+}

@@ -1,0 +1,1 @@
+//! Quantitative security risk analysis: the RisQFLan language, compiled into Rust.
