@@ -1,1 +1,47 @@
 //! Quantitative security risk analysis: the RisQFLan language, compiled into Rust.
+
+mod api;
+mod error;
+mod hooks;
+mod machine;
+mod plan;
+mod results;
+mod workers;
+
+/// The checked model and its guarded commands, as the compiler defines them.
+#[allow(dead_code, reason = "the compiler and the runtime each use their own part")]
+mod shared {
+    risq_macros::shared_definitions!();
+}
+
+pub use api::model::{Attacker, AttackerState, Attribute, Model, Named, Node, Parameter, Variable};
+pub use api::query::{Property, Query};
+pub use api::scenario::{Run, Scenario, Step};
+pub use api::state::State;
+pub use api::study::Study;
+pub use error::Error;
+pub use hooks::{Cancel, Phase, Progress};
+pub use results::{Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics};
+
+/// Compiles a model written in place, and defines a type of its name that implements [`Model`].
+#[macro_export]
+macro_rules! risqflan {
+    ($($model:tt)*) => {
+        $crate::__private::compile! { $crate; $($model)* }
+    };
+}
+
+/// Like [`risqflan!`], for a model in a file. The path is relative to the source file that names it.
+#[macro_export]
+macro_rules! include_risqflan {
+    ($($path:tt)*) => {
+        $crate::__private::compile_file! { $crate; $($path)* }
+    };
+}
+
+/// What generated code needs. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::machine::compiled::*;
+    //    pub use risq_macros::{compile, compile_file};
+}

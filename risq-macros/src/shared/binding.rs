@@ -3,7 +3,7 @@
 
 use super::expr::{ExprId, constant_values};
 use super::model::Model;
-use super::program::{Op, OpId, Program};
+use super::program::{LARGEST_AMOUNT, Op, OpId, Program};
 
 /// Leaves room to add up the rates of the largest model without overflow.
 const LARGEST_RATE: f64 = 1e300;
@@ -20,6 +20,7 @@ pub struct Fault {
 pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
     const PROBABILITY: (f64, f64, &str) = (0.0, 1.0, "between 0 and 1");
     const FINITE: (f64, f64, &str) = (f64::MIN, f64::MAX, "a finite number");
+    const AMOUNT: (f64, f64, &str) = (-LARGEST_AMOUNT, LARGEST_AMOUNT, "finite (within ±1e200)");
     const RATE: (f64, f64, &str) = (0.0, LARGEST_RATE, "0 or more, and finite (at most 1e300)");
 
     let values = constant_values(&model.exprs, parameters);
@@ -49,7 +50,7 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
     }
     for attribute in &model.attributes {
         for &(node, value) in &attribute.values {
-            require(value, FINITE, &|| format!("`{}` of `{}`", attribute.name.text, name(node)));
+            require(value, AMOUNT, &|| format!("`{}` of `{}`", attribute.name.text, name(node)));
         }
     }
     for attacker in &model.attackers {
@@ -102,7 +103,7 @@ pub fn evaluate(program: &Program, parameters: &[f64], state: &[u64]) -> Vec<f64
     for op in &program.ops {
         values.push(match *op {
             Op::Bit(bit) => (state[bit / 64] >> (bit % 64) & 1) as f64,
-            Op::Register(register) => f64::from_bits(state[program.bit_words + register]),
+            Op::Register(register) => program.register(register, state),
             Op::Parameter(parameter) => parameters[parameter],
             Op::Steps => 0.0,
             _ => combine(op, |operand| values[operand]),

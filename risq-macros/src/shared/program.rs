@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 /// How many commands share one compiled function.
 pub const GROUP: usize = 8;
 
+/// Adding this much, even times a `Scale`, is lost in rounding before it could overflow.
+pub const LARGEST_AMOUNT: f64 = 1e200;
+
 /// An index into `Program::ops`. Operands precede their users, and equal operations are stored once.
 pub type OpId = usize;
 
@@ -52,6 +55,8 @@ pub struct Program {
     pub registers: Vec<Register>,
     /// For each node, whether it is active.
     pub active: Vec<OpId>,
+    /// For each variable, its value.
+    pub variables: Vec<OpId>,
     pub attributes: Vec<Totals>,
     /// Each quantitative constraint, on the state as it is.
     pub constraints: Vec<OpId>,
@@ -62,7 +67,7 @@ pub struct Program {
     /// The parameter-dependent constants that compiled code reads, in the order of its table.
     pub constants: Vec<OpId>,
     /// The operations that are compiled as functions of their own, ascending: the activity of
-    /// defensive nodes, properties, `when` conditions and labels. Plain `Bit`s are left out.
+    /// nodes, variables, totals, properties, `when` conditions and labels, except plain `Bit`s.
     pub formulas: Vec<OpId>,
 }
 
@@ -103,12 +108,18 @@ pub struct Totals {
     pub attacker: Option<usize>,
     /// The defender's register; `None` when no defensive node has this attribute.
     pub defender: Option<usize>,
+    pub value: OpId,
+    pub defender_value: OpId,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Behaviour {
     /// The positions of the flags that are set at the start.
     pub initial_bits: Vec<usize>,
+    /// For each attacker state, its variant in the enum that all attackers share.
+    pub state_variants: Vec<usize>,
+    /// For each transition, its action as text.
+    pub actions: Vec<String>,
     /// For each transition, the conditions that make up its commands' `guard`.
     pub needs: Vec<Vec<(Need, OpId)>>,
     /// Sorted by the attacker state that they leave.
@@ -160,11 +171,75 @@ impl Program {
     pub fn words(&self) -> usize {
         self.bit_words + self.registers.len()
     }
+
+    /// The attacker's state.
+    #[inline]
+    pub fn at(&self, state: &[u64]) -> usize {
+        (state[0] & !(u64::MAX << self.at_bits)) as usize
+    }
+
+    #[inline]
+    pub fn register(&self, register: usize, state: &[u64]) -> f64 {
+        f64::from_bits(state[self.bit_words + register])
+    }
+
+    /// The place of an operation in `formulas`.
+    #[inline]
+    pub fn formula_index(&self, op: OpId) -> usize {
+        self.formulas.partition_point(|&formula| formula < op)
+    }
+
+    /// The flag's new value, if the update does not depend on the state.
+    pub fn fixed_bit(&self, update: OpId) -> Option<bool> {
+        if let Op::Bool(value) = self.ops[update] { Some(value) } else { None }
+    }
+
+    /// The constant that the update adds to the register, if that is all it does and cannot overflow.
+    pub fn increment(&self, register: usize, update: OpId) -> Option<OpId> {
+        let Op::Arithmetic(Operator::Add, left, amount) = self.ops[update] else { return None };
+        let harmless = match self.ops[amount] {
+            Op::Literal(bits) => f64::from_bits(bits).abs() <= LARGEST_AMOUNT,
+            Op::Units(..) => true,
+            _ => false,
+        };
+        (harmless && self.ops[left] == Op::Register(register)).then_some(amount)
+    }
+
+    /// The flag updates that need compiled code. The others are masks in a table.
+    pub fn computed_bits(&self, command: &Command) -> Vec<(usize, OpId)> {
+        command
+            .bits
+            .iter()
+            .copied()
+            .filter(|&(_, update)| self.fixed_bit(update).is_none())
+            .collect()
+    }
+
+    /// The register updates that need compiled code. The others are amounts in a table.
+    pub fn computed_registers(&self, command: &Command) -> Vec<(usize, OpId)> {
+        let updates = command.registers.iter().copied();
+        updates.filter(|&(register, update)| self.increment(register, update).is_none()).collect()
+    }
 }
 
 impl Behaviour {
     pub fn commands_at(&self, attacker_state: usize) -> std::ops::Range<usize> {
         self.first_command[attacker_state]..self.first_command[attacker_state + 1]
+    }
+
+    /// The commands of each attacker state in turn.
+    pub fn by_state(&self) -> impl Iterator<Item = &[Command]> {
+        self.first_command.windows(2).map(|bounds| &self.commands[bounds[0]..bounds[1]])
+    }
+
+    /// The commands in the units that they are compiled in. No group spans two attacker states.
+    pub fn groups(&self) -> impl Iterator<Item = &[Command]> {
+        self.by_state().flat_map(|commands| commands.chunks(GROUP))
+    }
+
+    /// Vector code names the `i`th command of attacker state `s` by the code `s << shift | i`.
+    pub fn code_shift(&self) -> u32 {
+        self.by_state().map(<[Command]>::len).max().unwrap_or(0).next_power_of_two().ilog2()
     }
 }
 

@@ -1,0 +1,7 @@
+//! The typed face of the library: thin generic wrappers over `Machine` and `Plan`.
+
+pub mod model;
+pub mod query;
+pub mod scenario;
+pub mod state;
+pub mod study;

@@ -1,0 +1,170 @@
+//! One attacker with one set of parameter values, a step at a time.
+
+use super::model::{Model, Named};
+use super::state::State;
+use crate::Error;
+use crate::machine::Machine;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::fmt;
+use std::marker::PhantomData;
+
+/// A model with its attacker and parameter values chosen, which makes it a Markov chain.
+///
+/// The default has the model's default attacker and parameters.
+pub struct Scenario<M: Model> {
+    pub(crate) machine: Machine,
+    model: PhantomData<fn() -> M>,
+}
+
+/// One way to go on from a state.
+#[non_exhaustive]
+pub struct Step<M: Model> {
+    /// The action as the model writes it, such as `succ(OpenVault)`.
+    pub action: &'static str,
+    /// Whether the attempt was detected.
+    pub detected: bool,
+    /// The probability of this step from the state before it.
+    pub probability: f64,
+    /// The state after it.
+    pub state: State<M>,
+}
+
+/// A random run: an iterator over its steps, which ends at a deadlock or after an error.
+#[must_use = "a run takes no step until it is iterated"]
+pub struct Run<'a, M: Model> {
+    scenario: &'a Scenario<M>,
+    state: Option<State<M>>,
+    random: ChaCha8Rng,
+}
+
+impl<M: Model> Scenario<M> {
+    /// Parameters that are not listed keep their defaults.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidScenario`] if a value puts a rate or probability out of range, or makes the
+    /// initial state break a constraint.
+    pub fn new(attacker: M::Attacker, parameters: &[(M::Parameter, f64)]) -> Result<Self, Error> {
+        let mut values = M::compiled().model().default_parameters();
+        for &(parameter, value) in parameters {
+            values[parameter.index()] = value;
+        }
+        Ok(Self {
+            machine: Machine::new(M::compiled(), attacker.index(), values)?,
+            model: PhantomData,
+        })
+    }
+
+    /// The attacker.
+    #[must_use]
+    pub fn attacker(&self) -> M::Attacker {
+        M::Attacker::ALL[self.machine.attacker_index]
+    }
+
+    /// The value of a parameter.
+    #[must_use]
+    pub fn parameter(&self, parameter: M::Parameter) -> f64 {
+        self.machine.parameters[parameter.index()]
+    }
+
+    /// The state at step 0.
+    #[must_use]
+    pub fn initial_state(&self) -> State<M> {
+        State::new(&self.machine, &self.machine.initial)
+    }
+
+    /// Every step on offer in a state, in the order of the transitions; none at a deadlock.
+    /// Several steps may lead to the same state.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] for a state from a
+    /// scenario so different that it means nothing here.
+    pub fn successors(&self, state: &State<M>) -> Result<Vec<Step<M>>, Error> {
+        if !state.belongs_to(&self.machine) {
+            return Err(Error::request("the state belongs to another scenario"));
+        }
+        let mut branches = Vec::new();
+        self.machine
+            .for_each_branch(state.words(), |command, weight| branches.push((command, weight)));
+        let total: f64 = branches.iter().map(|(_, weight)| weight).sum();
+        branches
+            .into_iter()
+            .map(|(command, weight)| self.take(*state, command, weight / total))
+            .collect()
+    }
+
+    /// The run that this seed gives, from the initial state. It may never end, so use `take`.
+    pub fn run(&self, seed: u64) -> Run<'_, M> {
+        Run {
+            scenario: self,
+            state: Some(self.initial_state()),
+            random: ChaCha8Rng::seed_from_u64(seed),
+        }
+    }
+
+    fn take(
+        &self,
+        mut state: State<M>,
+        command: usize,
+        probability: f64,
+    ) -> Result<Step<M>, Error> {
+        self.machine.apply(command, state.words_mut())?;
+        let command = self.machine.command(command);
+        let action = &self.machine.behaviour().actions[command.transition];
+        Ok(Step { action, detected: command.detected, probability, state })
+    }
+}
+
+impl<M: Model> Iterator for Run<'_, M> {
+    type Item = Result<Step<M>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let state = self.state.take()?;
+        let (command, probability) =
+            self.scenario.machine.choose(state.words(), self.random.next_u32())?;
+        let step = self.scenario.take(state, command, probability);
+        self.state = step.as_ref().ok().map(|step| step.state);
+        Some(step)
+    }
+}
+
+impl<M: Model> Default for Scenario<M> {
+    fn default() -> Self {
+        let attacker = M::Attacker::ALL[M::compiled().model().default_attacker];
+        Self::new(attacker, &[]).expect("the compiler checked the defaults")
+    }
+}
+
+impl<M: Model> Clone for Scenario<M> {
+    fn clone(&self) -> Self {
+        Self { machine: self.machine.clone(), model: PhantomData }
+    }
+}
+
+impl<M: Model> fmt::Debug for Scenario<M> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Scenario").field(&self.machine.describe_scenario()).finish()
+    }
+}
+
+impl<M: Model> Clone for Step<M> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<M: Model> fmt::Debug for Step<M> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Step");
+        fields.field("action", &self.action).field("detected", &self.detected);
+        fields.field("probability", &self.probability).field("state", &self.state).finish()
+    }
+}
+
+impl<M: Model> fmt::Debug for Run<'_, M> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Run").field("state", &self.state).finish_non_exhaustive()
+    }
+}

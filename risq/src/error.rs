@@ -1,0 +1,73 @@
+//! The one error type.
+
+/// Why an analysis could not be done.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option or a query makes no sense, such as a negative delta.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    InvalidRequest {
+        /// What is wrong.
+        reason: String,
+    },
+    /// Parameter values make the model invalid.
+    #[error("invalid scenario ({scenario}): {reason}")]
+    #[non_exhaustive]
+    InvalidScenario {
+        /// The attacker and the parameter values.
+        scenario: String,
+        /// The rule that they break.
+        reason: String,
+    },
+    /// An effect gave a variable the value NaN or infinity.
+    #[error("the effect `{effect}` of `{transition}` is not a finite number in the state: {state}")]
+    #[non_exhaustive]
+    Effect {
+        /// The assignment at fault.
+        effect: String,
+        /// The transition that has it.
+        transition: String,
+        /// The state before the step.
+        state: String,
+    },
+    /// A property has no meaningful value, for instance because it divides by zero.
+    #[error("the property `{property}` {reason}")]
+    #[non_exhaustive]
+    Property {
+        /// The property as written.
+        property: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// The requested precision is out of reach.
+    #[error(
+        "estimating `{property}` to delta {delta:?} would need about {runs:.1e} runs; \
+         choose a larger delta, or fix the number of runs"
+    )]
+    #[non_exhaustive]
+    TooManyRuns {
+        /// The property that needs the most runs.
+        property: String,
+        /// The width that was asked for.
+        delta: f64,
+        /// How many runs that would take.
+        runs: f64,
+    },
+    /// The analysis was cancelled before it had anything to report.
+    #[error("interrupted")]
+    Cancelled,
+    /// Output could not be written, or threads could not be started.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+impl Error {
+    pub(crate) fn request(reason: impl Into<String>) -> Self {
+        Self::InvalidRequest { reason: reason.into() }
+    }
+
+    pub(crate) fn property(property: &str, reason: impl Into<String>) -> Self {
+        Self::Property { property: property.to_owned(), reason: reason.into() }
+    }
+}

@@ -1,0 +1,84 @@
+//! What the macros hand to the runtime.
+
+use super::tables::Tables;
+use crate::shared::model::Model;
+use crate::shared::program::{GROUP, Program};
+use std::sync::OnceLock;
+
+pub use libm::pow;
+
+/// A function of a state, the table of constants and the step count. Conditions give 0 or 1.
+pub type Formula = fn(&[u64], &[f64], f64) -> f64;
+
+/// The code for up to `GROUP` commands. Each function takes a state and the table of constants.
+pub struct Group {
+    /// Each command's weight, or 0 where its guard fails.
+    pub weights: fn(&[u64], &[f64]) -> [f64; GROUP],
+    /// A bit for each command that would keep the constraints. `None` if all always do.
+    pub fits: Option<fn(&[u64], &[f64]) -> u8>,
+    /// Does the computed updates of one command. If one is not finite, it does none and says false.
+    pub update: Option<fn(usize, &mut [u64], &[f64]) -> bool>,
+}
+
+/// The code for one attacker.
+pub struct Behaviour {
+    pub groups: &'static [Group],
+}
+
+/// One compiled model.
+pub struct Compiled {
+    /// The `Model` and its `Program` as JSON. A string costs rustc nothing, unlike nested constants.
+    description: &'static str,
+    pub(crate) behaviours: &'static [Behaviour],
+    /// In the order of `Program::formulas`.
+    pub(crate) formulas: &'static [Formula],
+    decoded: OnceLock<Decoded>,
+}
+
+struct Decoded {
+    model: Model,
+    program: Program,
+    tables: Vec<OnceLock<Tables>>,
+}
+
+impl Compiled {
+    #[must_use]
+    pub const fn new(
+        description: &'static str,
+        behaviours: &'static [Behaviour],
+        formulas: &'static [Formula],
+    ) -> Self {
+        Self { description, behaviours, formulas, decoded: OnceLock::new() }
+    }
+
+    fn decoded(&self) -> &Decoded {
+        self.decoded.get_or_init(|| {
+            let (model, program) = serde_json::from_str(self.description)
+                .expect("the compiler is pinned to this version");
+            Decoded {
+                model,
+                program,
+                tables: self.behaviours.iter().map(|_| OnceLock::new()).collect(),
+            }
+        })
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.decoded().model
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.decoded().program
+    }
+
+    pub(crate) fn tables(&self, attacker: usize) -> &Tables {
+        self.decoded().tables[attacker].get_or_init(|| Tables::new(self.program(), attacker))
+    }
+}
+
+/// Views a state at its known size, so that compiled code checks one bound and no more.
+#[inline(always)]
+#[must_use]
+pub fn sized<T, const N: usize>(items: &[T]) -> &[T; N] {
+    items.first_chunk().expect("sized by the same program")
+}

@@ -1,0 +1,91 @@
+//! Scenarios, states and failed effects in words.
+
+use super::Machine;
+use crate::Error;
+use crate::shared::program::Quantity;
+
+/// A message lists no more active nodes than this.
+const MOST_NODES: usize = 40;
+
+impl Machine {
+    /// Such as `Thief, Budget = 100`.
+    pub fn describe_scenario(&self) -> String {
+        let mut parts = vec![self.attacker().name.text.clone()];
+        parts.extend(
+            self.named_parameters().iter().map(|(name, value)| format!("{name} = {value}")),
+        );
+        parts.join(", ")
+    }
+
+    /// Such as `Attempts` or `value(Cost)`.
+    pub fn register_name(&self, register: usize) -> String {
+        let model = self.model();
+        match self.program.registers[register].holds {
+            Quantity::Variable(variable) => model.variables[variable].name.text.clone(),
+            Quantity::Value(attribute) => {
+                format!("value({})", model.attributes[attribute].name.text)
+            }
+            Quantity::DefenderValue(attribute) => {
+                format!("defender_value({})", model.attributes[attribute].name.text)
+            }
+        }
+    }
+
+    /// What the register stands for in this state, without an attribute's scale.
+    pub fn register_value(&self, register: usize, state: &[u64]) -> f64 {
+        let stored = self.program.register(register, state);
+        match self.program.registers[register].holds {
+            Quantity::Variable(_) => stored,
+            Quantity::Value(attribute) | Quantity::DefenderValue(attribute) => {
+                stored / self.initial_values[self.program.attributes[attribute].scale]
+            }
+        }
+    }
+
+    /// Such as `start {FindCode1, Memo} Attempts = 0, value(Cost) = 5`.
+    pub fn describe_state(&self, state: &[u64]) -> String {
+        let nodes = self.model().nodes.iter().enumerate();
+        let mut active: Vec<String> = nodes
+            .filter(|&(node, _)| self.is_active(node, state))
+            .map(|(_, node)| node.name.text.clone())
+            .collect();
+        if active.len() > MOST_NODES {
+            let more = format!("and {} more", active.len() - MOST_NODES);
+            active.splice(MOST_NODES.., [more]);
+        }
+        let numbers: Vec<String> = (0..self.program.registers.len())
+            .map(|register| {
+                let value = format!("{:?}", self.register_value(register, state));
+                format!(" {} = {}", self.register_name(register), value.trim_end_matches(".0"))
+            })
+            .collect();
+        format!(
+            "{} {{{}}}{}",
+            self.attacker().states[self.at(state)].text,
+            active.join(", "),
+            numbers.join(",")
+        )
+    }
+
+    #[cold]
+    pub(super) fn effect_error(&self, command: usize, state: &[u64]) -> Error {
+        let (model, transition, values) =
+            (self.model(), self.transition(command), self.evaluate(state));
+        let updates = &self.command(command).registers;
+        let at_fault = transition.effects.iter().filter(|(variable, _)| {
+            updates
+                .iter()
+                .any(|(register, update)| register == variable && !values[*update].is_finite())
+        });
+        let effects: Vec<String> = at_fault
+            .map(|(variable, value)| {
+                format!("{} = {}", model.variables[*variable].name.text, value.text)
+            })
+            .collect();
+        Error::Effect {
+            effect: effects.join(", "),
+            transition: model.transition_text(self.attacker(), transition),
+            state: self.describe_state(state),
+        }
+    }
+}
