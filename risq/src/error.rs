@@ -54,6 +54,30 @@ pub enum Error {
         /// How many runs that would take.
         runs: f64,
     },
+    /// The Markov chain is too large to build.
+    #[error(
+        "the chain of {scenario} outgrew the limit of {limit}: {cause}; \
+         use `estimate`, which builds no chain, or raise `--max-states`"
+    )]
+    #[non_exhaustive]
+    TooManyStates {
+        /// The attacker and the parameter values.
+        scenario: String,
+        /// The limit that it passed.
+        limit: String,
+        /// What keeps growing.
+        cause: String,
+    },
+    /// There is not enough memory to build or solve the Markov chain.
+    #[error("there is not enough memory for this chain; use `estimate`, which builds no chain")]
+    OutOfMemory,
+    /// No exact method reaches the promised precision in reasonable time.
+    #[error("cannot solve the query exactly: {reason}")]
+    #[non_exhaustive]
+    Unsolved {
+        /// What stands in the way.
+        reason: String,
+    },
     /// The analysis was cancelled before it had anything to report.
     #[error("interrupted")]
     Cancelled,

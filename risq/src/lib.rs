@@ -2,6 +2,7 @@
 
 mod api;
 mod error;
+mod exact;
 mod hooks;
 mod machine;
 mod plan;
@@ -14,12 +15,14 @@ mod shared {
     risq_macros::shared_definitions!();
 }
 
+pub use api::chain::Chain;
 pub use api::model::{Attacker, AttackerState, Attribute, Model, Named, Node, Parameter, Variable};
 pub use api::query::{Property, Query};
 pub use api::scenario::{Run, Scenario, Step};
 pub use api::state::State;
 pub use api::study::Study;
 pub use error::Error;
+pub use exact::Exact;
 pub use hooks::{Cancel, Phase, Progress};
 pub use results::{Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics};
 

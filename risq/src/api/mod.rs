@@ -1,5 +1,6 @@
 //! The typed face of the library: thin generic wrappers over `Machine` and `Plan`.
 
+pub mod chain;
 pub mod model;
 pub mod query;
 pub mod scenario;

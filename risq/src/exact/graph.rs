@@ -1,0 +1,120 @@
+//! An explored chain: packed states and sparse rows.
+
+use super::slice::{Role, Slice};
+use crate::machine::Machine;
+use fixedbitset::FixedBitSet;
+use std::ops::Range;
+
+/// How states are packed into keys: the flags, the kept registers, and perhaps the step count.
+#[derive(Clone)]
+pub(super) struct Layout {
+    /// The words of a state that its key holds.
+    pub kept: Vec<usize>,
+    /// The words of the counters.
+    pub counters: Vec<usize>,
+    pub has_clock: bool,
+    pub initial: Vec<u64>,
+}
+
+impl Layout {
+    pub fn new(machine: &Machine, slice: &Slice, has_clock: bool) -> Self {
+        let bit_words = machine.program().bit_words;
+        let words = |role| slice.registers(role).into_iter().map(|register| bit_words + register);
+        Self {
+            kept: (0..bit_words).chain(words(Role::Kept)).collect(),
+            counters: words(Role::Counter).collect(),
+            has_clock,
+            initial: machine.initial.clone(),
+        }
+    }
+
+    /// The words in a key.
+    pub fn width(&self) -> usize {
+        self.kept.len() + usize::from(self.has_clock)
+    }
+
+    #[inline]
+    pub fn pack(&self, state: &[u64], key: &mut [u64]) {
+        for (packed, &word) in key.iter_mut().zip(&self.kept) {
+            *packed = state[word];
+        }
+    }
+
+    /// Leaves the registers that are not kept as they are.
+    #[inline]
+    pub fn unpack(&self, key: &[u64], state: &mut [u64]) {
+        for (&packed, &word) in key.iter().zip(&self.kept) {
+            state[word] = packed;
+        }
+    }
+}
+
+/// Rows of transitions, one after another.
+#[derive(Default)]
+pub(crate) struct Edges {
+    /// Above 0. Those of a row add up to 1.
+    pub probabilities: Vec<f64>,
+    /// For each counter and transition, the probability times the mean amount added.
+    pub flows: Vec<Vec<f64>>,
+}
+
+/// States are numbered breadth first, so the initial one is 0. A row names each target once, and a
+/// deadlock has a loop. Only a state at which exploration stopped has an empty row.
+pub(crate) struct Graph {
+    pub slice: Slice,
+    pub(super) layout: Layout,
+    pub(super) keys: Vec<u64>,
+    /// The transitions of state `s` are `starts[s]..starts[s + 1]`.
+    pub(super) starts: Vec<usize>,
+    pub targets: Vec<u32>,
+    pub edges: Edges,
+    pub deadlocks: FixedBitSet,
+    /// How many states lie within 0, 1, 2, … steps of the start.
+    pub(super) within: Vec<u32>,
+}
+
+impl Graph {
+    pub fn states(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn transitions(&self) -> usize {
+        self.targets.len()
+    }
+
+    /// The state's words. Registers that are not kept have their initial values.
+    pub fn words(&self, state: usize) -> Vec<u64> {
+        let mut words = self.layout.initial.clone();
+        self.unpack(state, &mut words);
+        words
+    }
+
+    /// Each target with its probability.
+    #[inline]
+    pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        let span = self.span(state);
+        let targets = self.targets[span.clone()].iter().map(|&target| target as usize);
+        targets.zip(self.edges.probabilities[span].iter().copied())
+    }
+
+    /// What a step from this state adds on average to a counter, given by its place in
+    /// `slice.registers(Role::Counter)`. An attribute's total is in the units of its register.
+    pub fn increment(&self, counter: usize, state: usize) -> f64 {
+        self.edges.flows[counter][self.span(state)].iter().sum()
+    }
+
+    #[inline]
+    pub(super) fn span(&self, state: usize) -> Range<usize> {
+        self.starts[state]..self.starts[state + 1]
+    }
+
+    #[inline]
+    pub(super) fn unpack(&self, state: usize, words: &mut [u64]) {
+        let width = self.layout.width();
+        self.layout.unpack(&self.keys[state * width..][..width], words);
+    }
+
+    pub(super) fn counters(&self) -> usize {
+        self.layout.counters.len()
+    }
+}
