@@ -5,8 +5,10 @@ mod error;
 mod exact;
 mod hooks;
 mod machine;
+mod output;
 mod plan;
 mod results;
+pub mod trace;
 mod workers;
 
 /// The checked model and its guarded commands, as the compiler defines them.

@@ -2,6 +2,7 @@
 //!
 //! Saved results must open in every later release, so a new field needs `#[serde(default)]`.
 
+use crate::output::number::shortest;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
@@ -190,6 +191,12 @@ impl Parameters {
     /// Each name with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
         self.0.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+
+    /// Such as `Thief, Budget = 100`.
+    pub(crate) fn describe_with(&self, attacker: &str) -> String {
+        let settings = self.iter().map(|(name, value)| format!(", {name} = {}", shortest(value)));
+        attacker.to_owned() + &settings.collect::<String>()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Machine;
 use crate::Error;
+use crate::output::number::shortest;
 use crate::shared::program::Quantity;
 
 /// A message lists no more active nodes than this.
@@ -10,11 +11,7 @@ const MOST_NODES: usize = 40;
 impl Machine {
     /// Such as `Thief, Budget = 100`.
     pub fn describe_scenario(&self) -> String {
-        let mut parts = vec![self.attacker().name.text.clone()];
-        parts.extend(
-            self.named_parameters().iter().map(|(name, value)| format!("{name} = {value}")),
-        );
-        parts.join(", ")
+        self.named_parameters().describe_with(&self.attacker().name.text)
     }
 
     /// Such as `Attempts` or `value(Cost)`.
@@ -55,8 +52,8 @@ impl Machine {
         }
         let numbers: Vec<String> = (0..self.program.registers.len())
             .map(|register| {
-                let value = format!("{:?}", self.register_value(register, state));
-                format!(" {} = {}", self.register_name(register), value.trim_end_matches(".0"))
+                let value = shortest(self.register_value(register, state));
+                format!(" {} = {value}", self.register_name(register))
             })
             .collect();
         format!(

@@ -1,0 +1,135 @@
+//! Numbers for people: as many digits as an interval justifies.
+
+use crate::{Guarantee, Row};
+
+/// Stands where there is no number.
+pub const ABSENT: &str = "n/a";
+/// Follows an asymptotic result.
+pub const ASYMPTOTIC: &str = "~";
+
+/// `38,612`.
+pub fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// `1 run` or `38,612 runs`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// The shortest text that reads back as this number: `100`, `0.3`, `1e-9`.
+pub fn shortest(value: f64) -> String {
+    format!("{value:?}").trim_end_matches(".0").to_owned()
+}
+
+/// Six decimal places, or six digits where those would say too little or too much.
+pub fn six_digits(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
+        format!("{:.6}", value + 0.0)
+    } else {
+        format!("{value:.5e}")
+    }
+}
+
+/// How the rows of one property are rounded, so that they line up.
+#[derive(Clone, Copy)]
+pub struct Precision {
+    /// The powers of ten of the first and the last digit shown.
+    first: i32,
+    last: i32,
+}
+
+impl Precision {
+    /// Two digits of the widest interval, and from three to nine of the largest number.
+    pub fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
+        let (mut largest, mut widest) = (0.0_f64, 0.0_f64);
+        for row in rows {
+            let numbers = [row.value, row.low, row.high].into_iter().flatten();
+            largest = numbers.fold(largest, |largest, number| largest.max(number.abs()));
+            widest = widest.max(row.high.zip(row.low).map_or(0.0, |(high, low)| high - low));
+        }
+        let power = |number: f64| number.is_normal().then(|| number.log10().floor() as i32);
+        let first = power(largest).unwrap_or(0);
+        let last = power(widest).map_or(first - 3, |width| (width - 1).clamp(first - 8, first - 2));
+        Self { first, last: if first < 12 { last.min(0) } else { last } }
+    }
+
+    pub fn value(self, row: &Row) -> String {
+        match row.value {
+            None => ABSENT.to_owned(),
+            Some(value) if row.guarantee == Guarantee::Exact => six_digits(value),
+            Some(value) => self.nearest(value),
+        }
+    }
+
+    /// Rounded outwards, so that it promises no more than the row does. Exact rows have none.
+    pub fn interval(self, row: &Row) -> String {
+        let end = |end: Option<f64>, outwards| {
+            end.map_or(ABSENT.into(), |end| self.toward(end, outwards))
+        };
+        match (row.guarantee, row.low.or(row.high)) {
+            (Guarantee::Exact, _) => String::new(),
+            (_, None) if row.value.is_none() => String::new(),
+            _ => format!("[{}, {}]{}", end(row.low, -1.0), end(row.high, 1.0), mark(row)),
+        }
+    }
+
+    pub fn value_and_interval(self, row: &Row) -> String {
+        format!("{} {}", self.value(row), self.interval(row)).trim_end().to_owned()
+    }
+
+    /// Rounds up if `direction` is 1, and down if it is -1.
+    pub fn toward(self, number: f64, direction: f64) -> String {
+        let nearest = self.nearest(number);
+        match nearest.parse::<f64>() {
+            Ok(shown) if (shown - number) * direction < 0.0 => {
+                self.nearest(shown + direction * 10_f64.powi(self.last))
+            }
+            _ => nearest,
+        }
+    }
+
+    fn nearest(self, number: f64) -> String {
+        if (-9..=0).contains(&self.last) {
+            let text = format!("{number:.*}", self.last.unsigned_abs() as usize);
+            let is_zero = text.chars().all(|digit| "-0.".contains(digit));
+            if is_zero { text.replace('-', "") } else { text }
+        } else {
+            format!("{number:.*e}", self.first.abs_diff(self.last) as usize)
+        }
+    }
+}
+
+pub fn mark(row: &Row) -> &'static str {
+    if row.guarantee == Guarantee::Asymptotic { ASYMPTOTIC } else { "" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(value: f64, low: f64, high: f64) -> String {
+        let (value, low, high) = (Some(value), Some(low), Some(high));
+        let guarantee = Guarantee::Sound;
+        let row = Row { property: String::new(), step: None, value, low, high, guarantee };
+        Precision::of([&row]).value_and_interval(&row)
+    }
+
+    #[test]
+    fn intervals_are_rounded_outwards_to_two_digits_of_their_width() {
+        assert_eq!(shown(0.16712, 0.16348, 0.17081), "0.1671 [0.1634, 0.1709]");
+        assert_eq!(shown(-97.26, -98.21, -96.29), "-97.3 [-98.3, -96.2]");
+        assert_eq!(shown(0.0, 0.0, 0.000_095_51), "0.0000000 [0.0000000, 0.0000956]");
+        assert_eq!(shown(2.5e20, 2.401e20, 2.601e20), "2.50e20 [2.40e20, 2.61e20]");
+        assert_eq!(shown(8.0, 8.0, 8.0), "8.000 [8.000, 8.000]");
+    }
+
+    #[test]
+    fn counts_and_parameters_are_short() {
+        assert_eq!(counted(1_000_012, "run"), "1,000,012 runs");
+        assert_eq!([100.0, 0.3, 1e-9].map(shortest), ["100", "0.3", "1e-9"]);
+    }
+}

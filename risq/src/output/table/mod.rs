@@ -1,0 +1,54 @@
+//! Results as a table: a section for each query, laid out to suit the number of scenarios.
+
+mod compared;
+mod section;
+mod single;
+mod sweep;
+mod thin;
+
+use super::number::{ABSENT, ASYMPTOTIC};
+use super::text::paragraph;
+use crate::{Guarantee, Method, Results};
+use section::{INTERRUPTED, Section};
+
+/// Up to this many scenarios get a column each. More get a row each.
+const MOST_COLUMNS: usize = 8;
+
+pub fn render(results: &Results) -> String {
+    let method = if results.method == Method::Exact { "exact values" } else { "estimates" };
+    let title = format!("{}: {method}, {} semantics", results.model, results.semantics);
+    let mut text = paragraph("", &title);
+    for section in Section::all(results) {
+        text += &format!("\n{}\n", section.heading());
+        text += &match section.scenarios.len() {
+            1 => single::render(&section),
+            ..=MOST_COLUMNS => compared::render(&section),
+            _ => sweep::render(&section),
+        };
+    }
+    let legend = legend(results);
+    if legend.is_empty() { text } else { format!("{text}\n{legend}") }
+}
+
+fn legend(results: &Results) -> String {
+    let rows = || results.outcomes.iter().flat_map(|outcome| &outcome.rows);
+    let entries = [
+        (
+            rows().any(|row| row.guarantee == Guarantee::Asymptotic),
+            ASYMPTOTIC,
+            "asymptotic: the interval reaches its confidence only as runs grow many and long",
+        ),
+        (
+            rows().any(|row| row.value.is_none()),
+            ABSENT,
+            "no value: the condition was never reached, or no run was finished",
+        ),
+        (
+            results.interrupted(),
+            INTERRUPTED,
+            "interrupted: only the finished runs count, so intervals are wider than asked for",
+        ),
+    ];
+    let used = entries.iter().filter(|(is_used, ..)| *is_used);
+    used.map(|(_, sign, meaning)| paragraph(&format!("{sign} "), meaning)).collect()
+}
