@@ -1,6 +1,8 @@
 //! Quantitative security risk analysis: the RisQFLan language, compiled into Rust.
 
 mod api;
+#[cfg(feature = "cli")]
+mod cli;
 mod error;
 mod exact;
 mod hooks;
@@ -23,6 +25,8 @@ pub use api::query::{Property, Query};
 pub use api::scenario::{Run, Scenario, Step};
 pub use api::state::State;
 pub use api::study::Study;
+#[cfg(feature = "cli")]
+pub use cli::main;
 pub use error::Error;
 pub use exact::Exact;
 pub use hooks::{Cancel, Phase, Progress};

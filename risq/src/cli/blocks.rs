@@ -1,0 +1,73 @@
+//! What happens without a command: the model's own `analysis`, `simulate` and `exportDTMC` blocks.
+
+use super::context::Context;
+use super::printing::{Format, format_of};
+use super::{estimate, simulate};
+use crate::Error;
+use crate::plan::Plan;
+use crate::shared::model::Simulate;
+use std::path::Path;
+
+/// The work of one block. Its outputs are open already, so that none fails after another's work.
+type Job<'a> = Box<dyn FnOnce() -> Result<(), Error> + 'a>;
+
+pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), Error> {
+    let model = context.compiled.model();
+    let plan = options.selection.plan(context)?;
+    let mut jobs = Vec::new();
+    if !plan.questions.is_empty() {
+        jobs.push(analysis(options, &plan, context)?);
+    }
+    if let Some(block) = &model.simulate {
+        jobs.push(simulation(block, options, &plan, context)?);
+    }
+    if jobs.is_empty() {
+        return Err(Error::request(
+            "the model has no analysis, simulate or exportDTMC block; --help lists the commands",
+        ));
+    }
+    jobs.into_iter().try_for_each(|job| context.hooks.check().and_then(|()| job()))
+}
+
+fn analysis<'a>(
+    options: &'a estimate::Options,
+    plan: &'a Plan,
+    context: &'a Context,
+) -> Result<Job<'a>, Error> {
+    let output = options.printing.open(context)?;
+    Ok(Box::new(move || {
+        options.printing.print(&options.sampling.estimate(plan, context)?, output, context)
+    }))
+}
+
+fn simulation<'a>(
+    block: &'a Simulate,
+    options: &estimate::Options,
+    plan: &'a Plan,
+    context: &'a Context,
+) -> Result<Job<'a>, Error> {
+    simulate::check(plan)?;
+    let (printing, file) = (&options.printing, block.file.as_deref().map(Path::new));
+    let is_table = printing.format() == Format::Table;
+    let (output, format) = match file {
+        Some(_) => (context.output(file)?, format_of(file)),
+        None if plan.questions.is_empty() => (
+            printing.open(context)?,
+            (printing.format() == Format::Json).then_some(simulate::Format::Json),
+        ),
+        None if is_table || printing.output.is_some() => (context.output(None)?, None),
+        // A trace after JSON or CSV would spoil it for the program that reads it.
+        None => {
+            context.warn("the simulate block names no file, so it is left out of JSON and CSV");
+            return Ok(Box::new(|| Ok(())));
+        }
+    };
+    let settings = simulate::Settings { seed: options.sampling.seed, ..Default::default() };
+    Ok(Box::new(move || {
+        simulate::write(plan, &settings, format, output)?;
+        if let Some(file) = file {
+            context.console.say(&format!("wrote a run to {}\n", file.display()));
+        }
+        Ok(())
+    }))
+}

@@ -1,0 +1,76 @@
+//! The `estimate` command.
+
+use super::context::Context;
+use super::options::Selection;
+use super::output::Output;
+use super::printing::Printing;
+use super::values::count;
+use crate::plan::Plan;
+use crate::{Error, Results};
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Options {
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub sampling: Sampling,
+    #[command(flatten)]
+    pub printing: Printing,
+}
+
+#[derive(Args)]
+pub(super) struct Sampling {
+    /// The full width of each interval [default: the model's, or 0.01]
+    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
+    delta: Option<f64>,
+    /// One minus the confidence of each interval [default: the model's, or 0.05]
+    #[arg(long, allow_negative_numbers = true)]
+    alpha: Option<f64>,
+    /// Simulate this many runs, whatever width that gives
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    runs: Option<u64>,
+    /// The same seed gives the same results [default: 0]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+    /// Cut off a run of a `when` query after this many steps [default: 10000]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    max_steps: Option<u64>,
+    /// Write every run to this CSV event log [default: the model's `logs`]
+    #[arg(long, value_name = "FILE")]
+    logs: Option<PathBuf>,
+}
+
+/// An event log's file, and the numbers of the queries whose runs go there.
+pub(super) struct LogFile(Output, Vec<usize>);
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.selection.plan(context)?;
+    let output = options.printing.open(context)?;
+    let results = options.sampling.estimate(&plan, context)?;
+    options.printing.print(&results, output, context)
+}
+
+impl Sampling {
+    /// Estimates the plan, and writes its event logs.
+    pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
+        self.open_logs(plan, context)?;
+        Err(Error::request("estimation is not supported yet"))
+    }
+
+    fn open_logs(&self, plan: &Plan, context: &Context) -> Result<Vec<LogFile>, Error> {
+        let mut paths: Vec<(&Path, Vec<usize>)> = Vec::new();
+        for question in &plan.questions {
+            let own = question.settings.logs.as_deref().map(Path::new);
+            let Some(path) = self.logs.as_deref().or(own) else { continue };
+            match paths.iter_mut().find(|(other, _)| *other == path) {
+                Some((_, queries)) => queries.push(question.number),
+                None => paths.push((path, vec![question.number])),
+            }
+        }
+        let open = |(path, queries)| Ok(LogFile(context.output(Some(path))?, queries));
+        paths.into_iter().map(open).collect()
+    }
+}

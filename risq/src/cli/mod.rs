@@ -1,0 +1,92 @@
+//! The command line of a model binary. Each command has a file; all of them print and create files
+//! through [`Context`].
+
+mod blocks;
+mod console;
+mod context;
+mod destination;
+mod estimate;
+mod help;
+mod options;
+mod output;
+mod printing;
+mod simulate;
+mod values;
+
+use crate::machine::compiled::Compiled;
+use crate::{Error, Model};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use context::Context;
+use std::io::Write;
+use std::process::ExitCode;
+
+const FAILED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    blocks: estimate::Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Estimate the queries from simulated runs, with confidence intervals
+    Estimate(estimate::Options),
+    /// Explain one run step by step, and sum up where runs deadlock
+    Simulate(simulate::Options),
+}
+
+/// Runs the command line of a model: call it from `main`, and return what it returns.
+///
+/// The status is 0 when done, 1 if the analysis failed, 2 for wrong usage and 130 after Ctrl-C.
+#[must_use]
+pub fn main<M: Model>() -> ExitCode {
+    ExitCode::from(status(M::compiled()))
+}
+
+// Kept out of the model's crate, which then has no command line to compile.
+#[inline(never)]
+fn status(compiled: &'static Compiled) -> u8 {
+    let context = Context::new(compiled);
+    let command = help::describe(Arguments::command(), compiled.model());
+    let parsed = command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+    let result = match parsed {
+        Ok(arguments) => run(&arguments, &context),
+        Err(mistake) if mistake.use_stderr() => {
+            context.console.say(&mistake.to_string());
+            return WRONG_USAGE;
+        }
+        Err(help) => context.output(None).and_then(|mut output| {
+            write!(output, "{help}")?;
+            output.finish()
+        }),
+    };
+    context.console.clear_progress();
+    match result.and_then(|()| context.hooks.check()) {
+        Ok(()) => 0,
+        Err(Error::Cancelled) => {
+            context.console.say("interrupted\n");
+            INTERRUPTED
+        }
+        Err(error) => {
+            context.console.say(&format!("error: {error}\n"));
+            match error {
+                Error::InvalidRequest { .. } | Error::InvalidScenario { .. } => WRONG_USAGE,
+                _ => FAILED,
+            }
+        }
+    }
+}
+
+fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
+    match &arguments.command {
+        None => blocks::run(&arguments.blocks, context),
+        Some(Command::Estimate(options)) => estimate::run(options, context),
+        Some(Command::Simulate(options)) => simulate::run(options, context),
+    }
+}

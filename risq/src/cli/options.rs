@@ -1,0 +1,101 @@
+//! The options that choose scenarios and queries.
+
+use super::context::Context;
+use super::values;
+use crate::Error;
+use crate::output::text::list;
+use crate::plan::{Plan, Question};
+use crate::shared::model::Model;
+use clap::Args;
+use std::collections::HashSet;
+
+const MOST_NAMES_LISTED: usize = 20;
+
+#[derive(Args)]
+pub(super) struct Scenarios {
+    /// The attacker to study; name several, or `all`, to compare them
+    #[arg(long, value_name = "NAME|all", value_delimiter = ',')]
+    attacker: Vec<String>,
+    /// Give a parameter a value, or sweep it over `a,b,c` or `from:to:by`; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Selection {
+    #[command(flatten)]
+    scenarios: Scenarios,
+    /// Answer only this query, counted from 1; may be repeated
+    #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
+    query: Vec<usize>,
+    /// How many threads to use [default: the model's `parallelism`, or all cores]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<usize>,
+}
+
+impl Scenarios {
+    /// The chosen scenarios with all the model's queries, wired to Ctrl-C and the progress bar.
+    pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
+        let model = context.compiled.model();
+        let mut plan = Plan { hooks: context.hooks.clone(), ..Plan::new(context.compiled) };
+        if !self.attacker.is_empty() {
+            plan.attackers = self.attackers(model)?;
+        }
+        let names: Vec<&str> = model.parameters.iter().map(|each| &*each.name.text).collect();
+        let mut already_set = HashSet::new();
+        for setting in &self.set {
+            let refuse = |reason: &str| Error::request(format!("--set {setting}: {reason}"));
+            let (name, text) = setting
+                .split_once('=')
+                .ok_or_else(|| refuse("write NAME=VALUE, NAME=a,b,c or NAME=from:to:by"))?;
+            let parameter = find("parameter", name, &names)?;
+            if !already_set.insert(parameter) {
+                return Err(refuse("it is set twice; to try several values, write NAME=a,b"));
+            }
+            plan.values[parameter] = values::numbers(text).map_err(|reason| refuse(&reason))?;
+        }
+        Ok(plan)
+    }
+
+    fn attackers(&self, model: &Model) -> Result<Vec<usize>, Error> {
+        let names: Vec<&str> = model.attackers.iter().map(|each| &*each.name.text).collect();
+        let mut chosen = Vec::new();
+        for name in &self.attacker {
+            match name.as_str() {
+                "all" | "ALL" => chosen.extend(0..names.len()),
+                name => chosen.push(find("attacker", name, &names)?),
+            }
+        }
+        Ok(each_once(&chosen).collect())
+    }
+}
+
+impl Selection {
+    /// The chosen scenarios, queries and threads, wired to Ctrl-C and the progress bar.
+    pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
+        let mut plan = Plan { threads: self.threads, ..self.scenarios.plan(context)? };
+        if !self.query.is_empty() {
+            plan.questions = each_once(&self.query)
+                .map(|number| Question::numbered(context.compiled, number))
+                .collect::<Result<_, _>>()?;
+        }
+        Ok(plan)
+    }
+}
+
+fn each_once(items: &[usize]) -> impl Iterator<Item = usize> {
+    let mut seen = HashSet::new();
+    items.iter().copied().filter(move |&item| seen.insert(item))
+}
+
+fn find(kind: &str, name: &str, names: &[&str]) -> Result<usize, Error> {
+    let name = name.trim();
+    names.iter().position(|&known| known == name).ok_or_else(|| {
+        let likeness = |known: &str| strsim::jaro(&known.to_lowercase(), &name.to_lowercase());
+        let nearest = names.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        let hint = nearest.filter(|known| likeness(known) > 0.7);
+        let hint = hint.map(|known| format!(" (did you mean `{known}`?)")).unwrap_or_default();
+        let known = if names.is_empty() { "none".into() } else { list(names, MOST_NAMES_LISTED) };
+        Error::request(format!("there is no {kind} `{name}`{hint}; the model has {known}"))
+    })
+}

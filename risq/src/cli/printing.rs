@@ -1,0 +1,77 @@
+//! Where results go, and in which format.
+
+use super::context::Context;
+use super::output::Output;
+use crate::output::{write_csv, write_json};
+use crate::{Error, Outcome, Results};
+use clap::{Args, ValueEnum};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// A sweep could repeat one warning a million times.
+const MOST_WARNINGS: usize = 10;
+
+#[derive(Args)]
+pub(super) struct Printing {
+    /// How to print the results [default: what the extension of --output says, or a table]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+/// The format that a file's extension names, if any.
+pub(super) fn format_of<F: ValueEnum>(path: Option<&Path>) -> Option<F> {
+    F::from_str(path?.extension()?.to_str()?, true).ok()
+}
+
+impl Printing {
+    pub fn format(&self) -> Format {
+        self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Table)
+    }
+
+    pub fn open(&self, context: &Context) -> Result<Output, Error> {
+        context.output(self.output.as_deref())
+    }
+
+    /// Writes the results, and then their warnings.
+    pub fn print(
+        &self,
+        results: &Results,
+        mut output: Output,
+        context: &Context,
+    ) -> Result<(), Error> {
+        match self.format() {
+            Format::Table => output.write_all(results.to_table().as_bytes())?,
+            Format::Json => write_json(results, &mut output)?,
+            Format::Csv => write_csv(results, &mut output)?,
+        }
+        output.finish()?;
+        warn(results, context);
+        Ok(())
+    }
+}
+
+pub(super) fn warn(results: &Results, context: &Context) {
+    let mut warnings = results
+        .outcomes
+        .iter()
+        .flat_map(|outcome| outcome.warnings.iter().map(move |warning| (outcome, warning)));
+    for (outcome, warning) in warnings.by_ref().take(MOST_WARNINGS) {
+        let Outcome { query, attacker, parameters, .. } = outcome;
+        let scenario = parameters.describe_with(attacker);
+        context.warn(&format!("query {query} ({scenario}): {warning}"));
+    }
+    let more = warnings.count();
+    if more > 0 {
+        context.warn(&format!("and {more} more, which --format json lists"));
+    }
+}

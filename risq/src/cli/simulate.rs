@@ -1,0 +1,127 @@
+//! The `simulate` command, and the model's `simulate` block.
+
+use super::context::Context;
+use super::options::Scenarios;
+use super::output::Output;
+use super::printing::format_of;
+use super::values::count;
+use crate::Error;
+use crate::output::write_json;
+use crate::plan::Plan;
+use crate::trace::{self, Deadlocks, Trace};
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+use std::io::Write;
+use std::path::PathBuf;
+
+const DEFAULT_STEPS: u64 = 100;
+/// The summary of deadlocks follows runs this far even beside a short trace, or an endless one.
+const HORIZON: (u64, u64) = (500, 100_000);
+const MOST_SCENARIOS: usize = 100;
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Options {
+    #[command(flatten)]
+    scenarios: Scenarios,
+    #[command(flatten)]
+    settings: Settings,
+    /// How to print the run [default: what the extension of --output says, or a table]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+pub(super) struct Settings {
+    /// The same seed gives the same run [default: the model's, or 0]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+    /// Stop after this many steps [default: the model's, or 100]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    pub steps: Option<u64>,
+    /// How many runs the summary of deadlocks rests on [default: as many as are quick]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    pub runs: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Format {
+    #[value(alias = "text")]
+    Table,
+    Json,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    model: &'a str,
+    method: &'a str,
+    results: &'a [Simulation],
+}
+
+#[derive(Serialize)]
+struct Simulation {
+    #[serde(flatten)]
+    trace: Trace,
+    deadlocks: Deadlocks,
+}
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.scenarios.plan(context)?;
+    check(&plan)?;
+    let path = options.output.as_deref();
+    write(
+        &plan,
+        &options.settings,
+        options.format.or_else(|| format_of(path)),
+        context.output(path)?,
+    )
+}
+
+/// Refuses a plan with too many scenarios, or an invalid one.
+pub(super) fn check(plan: &Plan) -> Result<(), Error> {
+    match plan.scenarios() {
+        count @ ..=MOST_SCENARIOS => (0..count).try_for_each(|each| plan.machine(each).map(drop)),
+        count => Err(Error::request(format!(
+            "that would trace {count} scenarios, and the limit is {MOST_SCENARIOS}; \
+             `estimate` and `exact` take larger sweeps"
+        ))),
+    }
+}
+
+pub(super) fn write(
+    plan: &Plan,
+    settings: &Settings,
+    format: Option<Format>,
+    mut output: Output,
+) -> Result<(), Error> {
+    let scenarios = (0..plan.scenarios()).map(|scenario| simulate(plan, scenario, settings));
+    let results = &scenarios.collect::<Result<Vec<_>, _>>()?;
+    match format.unwrap_or(Format::Table) {
+        Format::Json => {
+            let model = &plan.compiled.model().name.text;
+            write_json(&Document { model, method: "simulate", results }, &mut output)?;
+        }
+        Format::Table => {
+            for (index, Simulation { trace, deadlocks }) in results.iter().enumerate() {
+                write!(output, "{}{trace}\n{deadlocks}", if index > 0 { "\n" } else { "" })?;
+            }
+        }
+    }
+    output.finish()
+}
+
+fn simulate(plan: &Plan, scenario: usize, settings: &Settings) -> Result<Simulation, Error> {
+    let machine = plan.machine(scenario)?;
+    let own = machine.model().simulate.clone().unwrap_or_default();
+    let seed = settings.seed.or(own.seed).unwrap_or(0);
+    let steps = settings.steps.or(own.steps).unwrap_or(DEFAULT_STEPS);
+    let horizon = steps.clamp(HORIZON.0, HORIZON.1);
+    let runs = settings.runs.unwrap_or_else(|| trace::affordable_runs(&machine, horizon));
+    Ok(Simulation {
+        trace: trace::trace(&machine, seed, steps, &plan.hooks)?,
+        deadlocks: trace::survey(&machine, runs, horizon, seed, &plan.hooks)?,
+    })
+}
