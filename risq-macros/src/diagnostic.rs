@@ -1,0 +1,125 @@
+//! Errors and warnings, located by offsets into the model's text.
+
+/// More errors or warnings than this help nobody, and each costs time.
+const MOST_SHOWN: usize = 20;
+const LONGEST_MESSAGE: usize = 600;
+const LONGEST_QUOTE: usize = 60;
+
+/// A range of bytes in `Source::text`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Place {
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub place: Place,
+    /// What is wrong.
+    pub message: String,
+    /// How to mend it.
+    pub help: Option<String>,
+    /// The other place in a conflict, and what stands there.
+    pub related: Option<(Place, String)>,
+}
+
+impl Diagnostic {
+    pub fn new(place: Place, message: impl AsRef<str>) -> Self {
+        Self { place, message: clip(message.as_ref(), LONGEST_MESSAGE), help: None, related: None }
+    }
+
+    /// Something that occurs at `place` after it did at `first`.
+    pub fn repeated(place: Place, first: Place, message: impl AsRef<str>) -> Self {
+        Self::new(place, message).related(first, "the first one is here")
+    }
+
+    pub fn help(self, help: impl AsRef<str>) -> Self {
+        Self { help: Some(clip(help.as_ref(), LONGEST_MESSAGE)), ..self }
+    }
+
+    /// Adds general help, unless something more specific is known.
+    pub fn or_help(self, help: impl AsRef<str>) -> Self {
+        if self.help.is_some() { self } else { self.help(help) }
+    }
+
+    pub fn related(self, place: Place, label: impl Into<String>) -> Self {
+        Self { related: Some((place, label.into())), ..self }
+    }
+
+    /// The message and its help on one line.
+    pub fn sentence(&self) -> String {
+        match &self.help {
+            Some(help) => format!("{}; {help}", self.message),
+            None => self.message.clone(),
+        }
+    }
+}
+
+/// The first few errors, or the first few warnings.
+#[derive(Debug, Default)]
+pub struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    overflowed: bool,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if self.kept.len() < MOST_SHOWN {
+            self.kept.push(diagnostic);
+        } else {
+            self.overflowed = true;
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.kept.is_empty()
+    }
+
+    /// Whether looking for more is pointless.
+    pub fn is_full(&self) -> bool {
+        self.overflowed
+    }
+
+    /// In the order of the text. If some were dropped, the last one says so.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.kept.sort_by_key(|diagnostic| diagnostic.place.start);
+        if let Some(last) = self.kept.last_mut().filter(|_| self.overflowed) {
+            last.message += &format!(" (only {MOST_SHOWN} problems are shown, but there are more)");
+        }
+        self.kept
+    }
+}
+
+/// A piece of the model, short enough for a message.
+pub fn brief(text: &str) -> String {
+    clip(text, LONGEST_QUOTE)
+}
+
+fn clip(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of, if any is close.
+pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    /// Bounds the time of one search, in pairs of characters compared.
+    const EFFORT: usize = 1_000_000;
+
+    let word = word.to_lowercase();
+    let tolerance = (word.chars().count() + 1) / 3;
+    candidates
+        .filter(|candidate| candidate.len().abs_diff(word.len()) <= tolerance + 1)
+        .take(EFFORT / word.len().saturating_pow(2).max(100))
+        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,246 @@
+//! Moving through the tokens: expecting, listing, and getting back on track after an error.
+
+use super::hints::{self, is_reserved};
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::lexer::{self, Kind, Token};
+use crate::source::Source;
+use crate::syntax::Name;
+
+pub type Parsed<T> = Result<T, Diagnostic>;
+
+pub struct Parser<'a> {
+    pub source: &'a Source,
+    pub token: Token<'a>,
+    /// Of the token before `token`.
+    pub previous: Place,
+    pub errors: Diagnostics,
+    pub warnings: Diagnostics,
+    /// How often a piece of text was skipped after an error.
+    pub skips: usize,
+    /// Whether nothing has parsed since the latest skip, so that a missing `end` is no news.
+    pub recovering: bool,
+    /// Whether skipped text may have declared names.
+    pub lost_names: bool,
+    /// Set at a limit, after which nothing more is read.
+    pub stopped: bool,
+    pub nodes: usize,
+    pub transitions: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self {
+            source,
+            token: lexer::token_at(&source.text, 0),
+            previous: Place::default(),
+            errors: Diagnostics::default(),
+            warnings: Diagnostics::default(),
+            skips: 0,
+            recovering: false,
+            lost_names: false,
+            stopped: false,
+            nodes: 0,
+            transitions: 0,
+        }
+    }
+
+    pub fn advance(&mut self) -> Token<'a> {
+        let token = self.token;
+        self.previous = token.place;
+        self.token = self.second();
+        token
+    }
+
+    /// The token after the current one.
+    pub fn second(&self) -> Token<'a> {
+        lexer::token_at(&self.source.text, self.token.place.end)
+    }
+
+    /// The current token and all that follow.
+    pub fn upcoming(&self) -> impl Iterator<Item = Token<'a>> + use<'a> {
+        lexer::tokens_from(&self.source.text, self.token.place.start)
+    }
+
+    pub fn is(&self, text: &str) -> bool {
+        self.token.text == text
+    }
+
+    /// Whether there is nothing more to read, or no point in it.
+    pub fn is_done(&self) -> bool {
+        self.token.kind == Kind::EndOfInput || self.stopped || self.errors.is_full()
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.is(text);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.expected_one_of(&[text])) }
+    }
+
+    /// Takes one of `words`, and says which.
+    pub fn choice(&mut self, words: &[&'static str]) -> Parsed<&'static str> {
+        words.iter().copied().find(|word| self.eat(word)).ok_or_else(|| self.expected_one_of(words))
+    }
+
+    pub fn expected(&self, what: &str) -> Diagnostic {
+        hints::unexpected(self.token, self.previous, what)
+    }
+
+    pub fn expected_one_of(&self, words: &[&str]) -> Diagnostic {
+        hints::misspelt(self.expected(&hints::one_of(words)), self.token, words)
+    }
+
+    /// From the start of `first` to the end of the latest token taken.
+    pub fn since(&self, first: Place) -> Place {
+        first.to(self.previous)
+    }
+
+    pub fn name(&mut self, what: &str) -> Parsed<Name> {
+        if self.token.kind != Kind::Word {
+            return Err(self.expected(what));
+        }
+        if is_reserved(self.token.text) {
+            let help = format!("`{}` is reserved, so it cannot be a name", self.token.text);
+            return Err(self.expected(what).help(help));
+        }
+        let token = self.advance();
+        Ok(Name { text: token.normalised().into_owned(), place: token.place })
+    }
+
+    pub fn string(&mut self, what: &str) -> Parsed<Name> {
+        if self.token.kind != Kind::String {
+            return Err(self.expected(&format!("{what} in quotes")));
+        }
+        let Token { text, place, .. } = self.advance();
+        let from_rust = self.source.strings.get(&place.start).cloned();
+        Ok(Name { text: from_rust.unwrap_or_else(|| text[1..text.len() - 1].to_owned()), place })
+    }
+
+    /// Items between `open` and `close`, with or without commas.
+    pub fn list<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        self.expect(open)?;
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            if matches!(self.token.text, "end" | ")" | "]" | "}" | "->" | "") {
+                return Err(self.expected_one_of(&[close]));
+            }
+            items.push(item(self)?);
+            self.eat(",");
+        }
+        Ok(items)
+    }
+
+    /// `{a, b}`.
+    pub fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
+        self.list(["{", "}"], |parser| parser.name(what))
+    }
+
+    /// The items up to the end of the block `title`. A bad one is reported and skipped.
+    pub fn items<T>(
+        &mut self,
+        title: &str,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Vec<T> {
+        let mut items = Vec::new();
+        while !self.is_at_boundary(title) {
+            let start = self.token;
+            match item(self) {
+                Ok(parsed) => {
+                    items.push(parsed);
+                    self.recovering = false;
+                }
+                Err(error) => {
+                    self.errors.push(error);
+                    self.skip_item(start, title);
+                }
+            }
+            self.eat(",");
+        }
+        items
+    }
+
+    fn is_at_boundary(&self, title: &str) -> bool {
+        let miscased_end = self.token.text.eq_ignore_ascii_case("end") && self.spells(1, title);
+        self.is("end") || self.is("begin") || miscased_end || self.is_done()
+    }
+
+    /// Skips to a comma or a new line that lies past the error and outside the item's brackets.
+    fn skip_item(&mut self, start: Token<'a>, title: &str) {
+        let error = self.token.place.start.max(start.place.end);
+        self.token = start;
+        let mut depth = 0_usize;
+        while !self.is_at_boundary(title) {
+            match self.advance().text {
+                "(" | "[" | "{" => depth += 1,
+                ")" | "]" | "}" => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            if depth == 0 && self.token.place.start >= error && self.may_start_item() {
+                break;
+            }
+        }
+        self.skips += 1;
+        self.recovering = true;
+    }
+
+    fn may_start_item(&self) -> bool {
+        let is_name = |token: Token| token.kind == Kind::Word && !is_reserved(token.text);
+        let gap = &self.source.text[self.previous.end..self.token.place.start];
+        if self.is(",") {
+            is_name(self.second())
+        } else {
+            gap.contains('\n') && is_name(self.token)
+        }
+    }
+
+    /// Whether the words of `title` come after `skip` tokens, in any case and either spelling.
+    pub fn spells(&self, skip: usize, title: &str) -> bool {
+        let mut tokens = self.upcoming().skip(skip);
+        title.split(' ').all(|word| {
+            let found = tokens.next().map(|token| token.text.to_ascii_lowercase());
+            found.is_some_and(|found| usual_spelling(&found).eq_ignore_ascii_case(word))
+        })
+    }
+
+    /// Takes the words of `title`. The wrong case is an error, but no reason to stop.
+    pub fn expect_words(&mut self, title: &str) -> Parsed<()> {
+        for word in title.split(' ') {
+            if usual_spelling(self.token.text) != word {
+                let error =
+                    hints::misspelt(self.expected(&format!("`{word}`")), self.token, &[word]);
+                if !self.spells(0, word) {
+                    return Err(error);
+                }
+                self.errors.push(error);
+            }
+            self.advance();
+        }
+        Ok(())
+    }
+
+    /// The error for a model that is too large, after which reading stops.
+    pub fn over_limit(&mut self, limit: usize, things: &str) -> Diagnostic {
+        self.stopped = true;
+        Diagnostic::new(
+            self.token.place,
+            format!("the model is over the limit of {limit} {things}"),
+        )
+    }
+}
+
+fn usual_spelling(word: &str) -> &str {
+    match word {
+        "behavior" => "behaviour",
+        "defence" => "defense",
+        _ => word,
+    }
+}

@@ -1,0 +1,86 @@
+//! Words a syntax error, and names its cause where that is a known slip.
+
+use crate::diagnostic::{Diagnostic, Place, brief, nearest};
+use crate::lexer::{Kind, Token};
+
+pub fn is_reserved(word: &str) -> bool {
+    matches!(word, "begin" | "end" | "ALL" | "true" | "false" | "steps" | "states" | "transitions")
+        || is_connective(word)
+}
+
+pub fn is_connective(word: &str) -> bool {
+    matches!(word, "and" | "or" | "implies")
+}
+
+/// "`a`, `b` or `c`".
+pub fn one_of(words: &[&str]) -> String {
+    match words {
+        [first @ .., last] if !first.is_empty() => format!("`{}` or `{last}`", first.join("`, `")),
+        _ => format!("`{}`", words.concat()),
+    }
+}
+
+/// `found` stands where `what` should.
+pub fn unexpected(found: Token, previous: Place, what: &str) -> Diagnostic {
+    let error =
+        |shown: &str| Diagnostic::new(found.place, format!("expected {what}, found {shown}"));
+    let first = found.text.chars().next().unwrap_or_default();
+    match found.kind {
+        Kind::EndOfInput => {
+            Diagnostic::new(previous, format!("expected {what}, but the text ends"))
+        }
+        Kind::Invalid if first == '/' => {
+            Diagnostic::new(found.place, "this comment is never closed").help("end it with `*/`")
+        }
+        Kind::Invalid if matches!(first, '"' | '\'') => {
+            Diagnostic::new(found.place, "this quote is not closed on its line")
+                .help(format!("end the text with `{first}`"))
+        }
+        Kind::Invalid => {
+            let (shown, help) = stray(found.text, first);
+            Diagnostic { help: help.map(str::to_owned), ..error(&shown) }
+        }
+        _ => error(&format!("`{}`", brief(found.text))),
+    }
+}
+
+/// Adds the word that `found` was probably meant to be.
+pub fn misspelt(error: Diagnostic, found: Token, words: &[&str]) -> Diagnostic {
+    match nearest(found.text, words.iter().copied()).filter(|_| found.kind == Kind::Word) {
+        Some(word) if word.eq_ignore_ascii_case(found.text) => {
+            error.help(format!("upper and lower case differ: write `{word}`"))
+        }
+        Some(word) if words.len() > 1 => error.help(format!("did you mean `{word}`?")),
+        _ => error,
+    }
+}
+
+/// What to call a character that is no part of the language, and what to write in its place.
+fn stray(text: &str, character: char) -> (String, Option<&'static str>) {
+    let code = format!("U+{:04X}", u32::from(character));
+    let (name, help) = match character {
+        '“' | '”' | '„' | '‘' | '’' | '‚' | '«' | '»' => (
+            "the curly quote ",
+            "write a straight quote, `\"`; word processors swap them as you type",
+        ),
+        '‐'..='―' | '−' => ("the typographic dash ", "write a plain `-`"),
+        '→' | '⟶' | '➔' => ("the arrow ", "write `->`"),
+        '≤' | '≥' | '≠' => ("", "write `<=`, `>=` or `!=`"),
+        '×' | '·' | '÷' => ("", "write `*` or `/`"),
+        '！'..='～' => ("the full-width ", "write its ASCII form"),
+        '&' | '∧' => ("", "write `and`"),
+        '|' | '∨' => ("", "write `or`"),
+        '=' | '⇒' => ("", "write `->` for an arrow, `>=` to compare, or `implies`"),
+        ';' => ("", "separate items with commas or white space"),
+        '#' => ("", "comments start with `//`"),
+        '%' => ("", "there are no percentages: write 50% as `0.5`"),
+        '.' => ("", "a number starts with a digit, as in `0.5`, and a name has no dots"),
+        _ if character.is_control() || character == char::REPLACEMENT_CHARACTER => {
+            let help = "the file is damaged or is not plain text; save it as UTF-8 text";
+            return (format!("the character {code}"), Some(help));
+        }
+        _ if character.is_ascii() => return (format!("`{text}`"), None),
+        _ => return (format!("`{}` ({code})", character.escape_debug()), None),
+    };
+    (format!("{name}`{text}`"), Some(help))
+}

@@ -1,0 +1,54 @@
+//! Number literals.
+
+use super::cursor::{Parsed, Parser};
+use crate::diagnostic::{Diagnostic, brief};
+use crate::lexer::{Kind, Token, token_at};
+
+impl Parser<'_> {
+    /// Takes the current token, which starts with a digit.
+    pub(super) fn literal(&mut self) -> Parsed<f64> {
+        let Token { text, place, .. } = self.advance();
+        let error = |problem| Diagnostic::new(place, format!("`{}` is {problem}", brief(text)));
+        let Ok(value) = text.replace('_', "").parse::<f64>() else {
+            let help = "numbers look like `2`, `0.5` or `1e-9`, and names start with a letter";
+            return Err(error("not a number").help(help));
+        };
+        if value.is_infinite() {
+            return Err(error("too large").help("numbers go up to about 1.8e308"));
+        }
+        let mut mantissa = text.chars().take_while(|c| !matches!(c, 'e' | 'E'));
+        if value == 0.0 && mantissa.any(|c| matches!(c, '1'..='9')) {
+            return Err(error("too small to tell from 0").help("numbers go down to about 5e-324"));
+        }
+        Ok(value)
+    }
+
+    /// The complaint about `0,5`, if the literal just taken is followed by a comma and digits.
+    pub(super) fn decimal_comma(&self) -> Option<Diagnostic> {
+        if !self.is(",") || self.token.place.start != self.previous.end {
+            return None;
+        }
+        let fraction = self.second();
+        if fraction.kind != Kind::Number || fraction.place.start != self.token.place.end {
+            return None;
+        }
+        let (whole, digits) =
+            (token_at(&self.source.text, self.previous.start).text, fraction.text);
+        let message = format!("`{whole},{digits}` has a decimal comma, but commas separate items");
+        let help = match digits.len() {
+            3 if whole != "0" => {
+                format!("write `{whole}.{digits}`, or `{whole}{digits}` for thousands")
+            }
+            _ => format!("write `{whole}.{digits}`"),
+        };
+        Some(Diagnostic::new(self.previous.to(fraction.place), message).help(help))
+    }
+
+    /// Not an expression, because an `f64` would lose the low bits.
+    pub(super) fn seed(&mut self) -> Parsed<u64> {
+        let seed = self.token.text.replace('_', "").parse();
+        let seed = seed.map_err(|_| self.expected("a whole number from 0 to 2^64 - 1"))?;
+        self.advance();
+        self.decimal_comma().map_or(Ok(seed), Err)
+    }
+}
