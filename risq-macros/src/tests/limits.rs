@@ -1,0 +1,83 @@
+//! A model at each limit is accepted, one beyond it is refused, and no length overflows the stack.
+
+use super::{accept, analyse_text, model_text};
+use crate::limits::{NESTING, NODES, TRANSITIONS};
+
+#[track_caller]
+fn assert_limit(limit: usize, blocks: impl Fn(usize) -> String) {
+    accept(&blocks(limit));
+    let errors = analyse_text(&model_text(&blocks(limit + 1))).err().expect("over the limit");
+    assert_eq!(errors.len(), 1, "{errors:#?}");
+    assert!(errors[0].message.contains(&format!("limit of {limit}")), "{errors:#?}");
+}
+
+/// Attacks that form one path down from `Goal`, which with the five usual nodes are `nodes` in all.
+fn deep_diagram(nodes: usize, last_child: &str) -> String {
+    let names: Vec<_> = (5..nodes).map(|index| format!("N{index}")).collect();
+    let edges: String = names.iter().map(|name| format!("{name}}}\n{name} -> {{")).collect();
+    format!(
+        "attack nodes: Goal A B {} | attack diagram: Goal -> {{{edges}{last_child}}}",
+        names.join(" ")
+    )
+}
+
+#[test]
+fn nodes_are_limited_but_may_form_one_path() {
+    assert_limit(NODES, |nodes| deep_diagram(nodes, "A"));
+}
+
+#[test]
+fn transitions_are_limited() {
+    assert_limit(TRANSITIONS, |count| format!("transitions: {}", "s -(go, 1)-> s\n".repeat(count)));
+}
+
+#[test]
+fn nesting_is_limited() {
+    let nested = |open: &str, core: &str, depth| {
+        format!("{}{core}{}", open.repeat(depth), ")".repeat(depth))
+    };
+    assert_limit(NESTING, |depth| format!("variables: x = {}", nested("1 + (", "1", depth)));
+    assert_limit(NESTING, |depth| {
+        format!("query: when true : {{{}}}", nested("(", "has(A)", depth))
+    });
+    assert_limit(NESTING, |depth| {
+        format!("query: when {} : {{A}}", nested("has(A) or !(", "has(B)", depth))
+    });
+}
+
+#[test]
+fn result_rows_are_limited() {
+    assert_limit(10_000_000, |rows| format!("query: from 1 to {rows} by 1 : {{A}}"));
+    let two_properties = model_text("query: from 0 to 10000000 by 2 : {A, B}");
+    assert!(
+        analyse_text(&two_properties).err().unwrap()[0].message.contains("10000002 result rows")
+    );
+}
+
+#[test]
+fn long_chains_need_no_stack() {
+    let long = |piece: &str| piece.repeat(100_000);
+    let model = accept(&format!(
+        "parameters: p = {}1, q = {}1 | transitions: s -(go, 1, {{x = {}1}}, {}{}true)-> s",
+        long("1 + "),
+        long("-"),
+        long("y + "),
+        long("has(A) and "),
+        long("!"),
+    ));
+    assert_eq!(model.default_parameters(), [100_001.0, 1.0]);
+}
+
+#[test]
+fn a_long_cycle_is_printed_short() {
+    let errors = analyse_text(&model_text(&deep_diagram(1_000, "Goal"))).err().unwrap();
+    assert!(errors[0].message.contains("N9 -> (984 more) -> N994"), "{errors:#?}");
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_off() {
+    let blocks = format!("transitions: {}", "s -(unknown, 1)-> s\n".repeat(1_000));
+    let errors = analyse_text(&model_text(&blocks)).err().unwrap();
+    assert_eq!(errors.len(), 20);
+    assert!(errors[19].message.contains("there are more"));
+}
