@@ -91,6 +91,10 @@ impl Error {
         Self::InvalidRequest { reason: reason.into() }
     }
 
+    pub(crate) fn unsolved(reason: impl Into<String>) -> Self {
+        Self::Unsolved { reason: reason.into() }
+    }
+
     pub(crate) fn property(property: &str, reason: impl Into<String>) -> Self {
         Self::Property { property: property.to_owned(), reason: reason.into() }
     }

@@ -1,6 +1,8 @@
 //! An explored chain: packed states and sparse rows.
 
+use super::memory::extend;
 use super::slice::{Role, Slice};
+use crate::Error;
 use crate::machine::Machine;
 use fixedbitset::FixedBitSet;
 use std::ops::Range;
@@ -56,6 +58,25 @@ pub(crate) struct Edges {
     pub probabilities: Vec<f64>,
     /// For each counter and transition, the probability times the mean amount added.
     pub flows: Vec<Vec<f64>>,
+    /// For each counter, the least and the greatest amount that a step adds, or 0 if that is beyond.
+    pub amounts: Vec<(f64, f64)>,
+}
+
+impl Edges {
+    pub(super) fn new(counters: usize) -> Self {
+        let (flows, amounts) = (vec![Vec::new(); counters], vec![(0.0, 0.0); counters]);
+        Self { probabilities: Vec::new(), flows, amounts }
+    }
+
+    pub(super) fn append(&mut self, more: &Self) -> Result<(), Error> {
+        for (range, more) in self.amounts.iter_mut().zip(&more.amounts) {
+            *range = (range.0.min(more.0), range.1.max(more.1));
+        }
+        for (flows, more) in self.flows.iter_mut().zip(&more.flows) {
+            extend(flows, more)?;
+        }
+        extend(&mut self.probabilities, &more.probabilities)
+    }
 }
 
 /// States are numbered breadth first, so the initial one is 0. A row names each target once, and a
@@ -112,6 +133,20 @@ impl Graph {
     pub(super) fn unpack(&self, state: usize, words: &mut [u64]) {
         let width = self.layout.width();
         self.layout.unpack(&self.keys[state * width..][..width], words);
+    }
+
+    #[inline]
+    pub(super) fn targets_of(&self, state: usize) -> &[u32] {
+        &self.targets[self.span(state)]
+    }
+
+    /// The states that this many steps can reach are the first so many.
+    pub(super) fn states_within(&self, steps: u64) -> usize {
+        self.known_within(steps).unwrap_or(self.states())
+    }
+
+    pub(super) fn known_within(&self, steps: u64) -> Option<usize> {
+        self.within.get(usize::try_from(steps).ok()?).map(|&states| states as usize)
     }
 
     pub(super) fn counters(&self) -> usize {

@@ -45,11 +45,6 @@ impl Limits {
     pub fn shared_by(self, analyses: usize) -> Self {
         Self { bytes: self.bytes / analyses as u64, ..self }
     }
-
-    /// What is left once `bytes` are in use.
-    pub fn less(self, bytes: u64) -> Result<Self, Error> {
-        Ok(Self { bytes: self.bytes.checked_sub(bytes).ok_or(Error::OutOfMemory)?, ..self })
-    }
 }
 
 /// Makes room for `more` items.

@@ -6,12 +6,21 @@ mod graph;
 mod memory;
 mod observe;
 mod slice;
+mod solve;
+mod steady;
+mod steps;
 mod sweep;
+mod symbolic;
+mod when;
+mod wide;
 
 pub(crate) use graph::Graph;
 pub(crate) use slice::{Role, Slice};
 
+use crate::hooks::Hooks;
+use crate::machine::Machine;
 use crate::plan::Plan;
+use crate::workers::Workers;
 use crate::{Error, Method, Model, Results, Study};
 use memory::Limits;
 
@@ -46,6 +55,24 @@ impl<M: Model> Study<M> {
     /// scenario is refused before any work.
     pub fn exact(&self, options: &Exact) -> Result<Results, Error> {
         run(&self.plan()?, options)
+    }
+}
+
+/// What an analysis runs on, and what it may use.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    machine: &'a Machine,
+    workers: &'a Workers,
+    hooks: &'a Hooks,
+    limits: Limits,
+}
+
+impl Job<'_> {
+    /// The job with what memory is left once `bytes` are in use.
+    fn using(mut self, bytes: usize) -> Result<Self, Error> {
+        self.limits.bytes =
+            self.limits.bytes.checked_sub(bytes as u64).ok_or(Error::OutOfMemory)?;
+        Ok(self)
     }
 }
 

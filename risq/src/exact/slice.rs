@@ -85,6 +85,13 @@ impl Slice {
         matches!(*op, Op::Register(register) if self.roles[register] == Role::Counter)
     }
 
+    /// If the operation reads a counter, its place among the counters.
+    pub fn counter_index(&self, op: &Op) -> Option<usize> {
+        let Op::Register(register) = *op else { return None };
+        let earlier = self.roles[..register].iter().filter(|&&role| role == Role::Counter);
+        self.is_counter(op).then(|| earlier.count())
+    }
+
     /// Keeps these registers, and all that their updates depend on.
     fn keep(&mut self, ops: &[Op], updates: &[BTreeSet<OpId>], mut pending: Vec<usize>) {
         while let Some(register) = pending.pop() {

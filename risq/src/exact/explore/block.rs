@@ -1,7 +1,7 @@
 //! Works out the rows of a run of states. Targets are still keys, so this needs no shared table.
 
-use super::Scope;
 use super::index::{hash, home, same};
+use super::{Clock, Scope};
 use crate::Error;
 use crate::exact::graph::{Edges, Layout};
 use crate::exact::observe::finite;
@@ -72,18 +72,54 @@ impl Block {
         self.edges.probabilities.clear();
         self.edges.flows.resize(rules.layout.counters.len(), Vec::new());
         self.edges.flows.iter_mut().for_each(Vec::clear);
+        self.edges.amounts.resize(rules.layout.counters.len(), (0.0, 0.0));
         self.recent.clear();
         self.recent.resize((8 * rules.widest_row).next_power_of_two(), 0);
     }
 
     fn add_row(&mut self, rules: &Rules<'_>, scratch: &mut Scratch) -> Result<(), Error> {
         let Rules { machine, layout, scope, .. } = *rules;
-        let Scratch { state, next, key } = scratch;
-        if let Some(goal) = scope.goal
-            && finite(machine, goal, state, machine.probe(&goal.probe, state, 0))? != 0.0
-        {
+        let steps = scratch.key.get(layout.kept.len()).copied().unwrap_or(0);
+        if let Some(goal) = scope.goal {
+            let holds = machine.probe(&goal.probe, &scratch.state, steps);
+            if finite(machine, goal, &scratch.state, holds)? != 0.0 {
+                return Ok(());
+            }
+        }
+        match &scope.clock {
+            None => self.add_branches(rules, scratch),
+            Some(clock) => self.add_timed_branches(rules, scratch, clock, steps),
+        }
+    }
+
+    /// Lets the clock tick, except where the goal is out of reach for good: such a state loops.
+    fn add_timed_branches(
+        &mut self,
+        rules: &Rules<'_>,
+        scratch: &mut Scratch,
+        clock: &Clock<'_>,
+        steps: u64,
+    ) -> Result<(), Error> {
+        let (start, last) = (self.hashes.len(), rules.layout.kept.len());
+        if clock.has_expired(steps) {
+            let edge = self.edge_to(&scratch.key, start);
+            self.edges.probabilities[edge] = 1.0;
             return Ok(());
         }
+        scratch.key[last] = clock.after(steps);
+        self.add_branches(rules, scratch)?;
+        let source = &self.sources[self.ends.len() * (last + 1)..][..=last];
+        let targets = &mut self.keys[start * (last + 1)..];
+        let stays = targets.len() == source.len() && same(&source[..last], targets);
+        if stays && clock.is_hopeless(&scratch.state, steps) {
+            targets.copy_from_slice(source);
+            self.hashes[start] = hash(source);
+        }
+        Ok(())
+    }
+
+    fn add_branches(&mut self, rules: &Rules<'_>, scratch: &mut Scratch) -> Result<(), Error> {
+        let (Rules { machine, layout, .. }, Scratch { state, next, key }) = (rules, scratch);
         let (start, mut total, mut outcome) = (self.hashes.len(), 0.0, Ok(()));
         machine.for_each_branch(state, |command, weight| {
             next.copy_from_slice(state);
@@ -93,8 +129,11 @@ impl Block {
             layout.pack(next, key);
             let edge = self.edge_to(key, start);
             self.edges.probabilities[edge] += weight;
-            for (flows, &word) in self.edges.flows.iter_mut().zip(&layout.counters) {
-                flows[edge] += weight * f64::from_bits(next[word]);
+            for (counter, &word) in layout.counters.iter().enumerate() {
+                let (amount, range) =
+                    (f64::from_bits(next[word]), &mut self.edges.amounts[counter]);
+                self.edges.flows[counter][edge] += weight * amount;
+                *range = (range.0.min(amount), range.1.max(amount));
             }
             total += weight;
         });

@@ -4,13 +4,16 @@
 //! before them. It does so in order, so the numbering is the same for any number of threads.
 
 mod block;
+mod clock;
 mod growth;
 mod index;
 
-use super::Exact;
+pub(super) use clock::Clock;
+
 use super::graph::{Edges, Graph, Layout};
-use super::memory::{Limits, extend, push, reserve};
+use super::memory::{Limits, push, reserve};
 use super::slice::Slice;
+use super::{Exact, Job};
 use crate::Error;
 use crate::hooks::{Hooks, Phase};
 use crate::machine::Machine;
@@ -35,15 +38,8 @@ pub(super) struct Scope<'a> {
     pub horizon: Option<u64>,
     /// Nor are states in which this holds.
     pub goal: Option<&'a Measure>,
-}
-
-/// What an analysis runs on, and what it may use.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    pub machine: &'a Machine,
-    pub workers: &'a Workers,
-    pub hooks: &'a Hooks,
-    pub limits: Limits,
+    /// Present if the goal reads the step count.
+    pub clock: Option<Clock<'a>>,
 }
 
 impl Graph {
@@ -60,9 +56,9 @@ impl Graph {
     }
 
     /// The memory that the chain takes, with the vectors that solving it needs.
-    pub(super) fn bytes(&self) -> u64 {
+    pub(super) fn bytes(&self) -> usize {
         let (state, transition) = (48 + 24 * self.counters(), 12 + 8 * self.counters());
-        (self.states() * state + self.transitions() * transition + 8 * self.keys.len()) as u64
+        self.states() * state + self.transitions() * transition + 8 * self.keys.len()
     }
 }
 
@@ -76,7 +72,7 @@ pub(super) fn explore(job: Job<'_>, slice: &Slice, scope: &Scope<'_>) -> Result<
 }
 
 fn explore_slice(job: Job<'_>, slice: &Slice, scope: &Scope<'_>) -> Result<Graph, Error> {
-    let layout = Layout::new(job.machine, slice, false);
+    let layout = Layout::new(job.machine, slice, scope.clock.is_some());
     let (rules, width) = (Rules::new(job.machine, &layout, scope), layout.width());
     let block_states = (BLOCK_WORDS / (rules.widest_row * (width + layout.counters.len()))).max(1);
     let threads = job.workers.threads();
@@ -151,7 +147,7 @@ impl Builder {
             keys: Vec::new(),
             starts: vec![0],
             targets: Vec::new(),
-            edges: Edges { flows: vec![Vec::new(); layout.counters.len()], ..Edges::default() },
+            edges: Edges::new(layout.counters.len()),
             deadlocks: FixedBitSet::new(),
             within: vec![1],
         };
@@ -160,10 +156,10 @@ impl Builder {
 
     /// How many of the states found so far lie short of the horizon.
     fn expandable(&self, horizon: Option<u64>) -> usize {
-        match horizon.and_then(|steps| usize::try_from(steps).ok()) {
+        match horizon {
             None => self.index.len,
             Some(0) => 0,
-            Some(steps) => self.graph.within.get(steps - 1).map_or(self.index.len, |&n| n as usize),
+            Some(steps) => self.graph.known_within(steps - 1).unwrap_or(self.index.len),
         }
     }
 
@@ -172,10 +168,7 @@ impl Builder {
         for place in &block.deadlocks {
             graph.deadlocks.grow_and_insert(graph.states() + place);
         }
-        extend(&mut graph.edges.probabilities, &block.edges.probabilities)?;
-        for (flows, more) in graph.edges.flows.iter_mut().zip(&block.edges.flows) {
-            extend(flows, more)?;
-        }
+        graph.edges.append(&block.edges)?;
         reserve(&mut graph.targets, block.hashes.len())?;
         reserve(&mut graph.starts, block.ends.len())?;
         // With a constant width, keys are compared and copied without loops.
@@ -210,7 +203,7 @@ impl Builder {
         let Limits { states, bytes } = job.limits;
         let limit = if self.index.len > states {
             format!("{states} states")
-        } else if self.graph.bytes() + self.index.bytes() as u64 > bytes {
+        } else if (self.graph.bytes() + self.index.bytes()) as u64 > bytes {
             format!("{} MB of memory, at {} states", bytes / 1_000_000, self.index.len)
         } else {
             return Ok(());

@@ -1,0 +1,112 @@
+//! Long-run averages: each closed class's own, weighted by the probability of ending up in it.
+
+use super::Job;
+use super::graph::Graph;
+use super::observe::{Answer, Mean, Reader, Tally, finite, op_of};
+use super::solve::{Arrivals, Class, Components};
+use super::symbolic::{Formula, Knowledge, Trend, leaf_value};
+use crate::Error;
+use crate::plan::Measure;
+use crate::shared::program::Op;
+use fixedbitset::FixedBitSet;
+
+/// A closed class, and the runs that end up in it.
+struct Destination<'a> {
+    graph: &'a Graph,
+    members: &'a [u32],
+    class: Class,
+    probability: f64,
+    /// What those runs have added to each counter when they get there.
+    added: Vec<Mean>,
+}
+
+/// An answer is absent if terms that grow cancel, so that this chain does not tell the limit.
+pub(super) fn solve(
+    job: Job<'_>,
+    graph: &Graph,
+    measures: &[Measure],
+) -> Result<Vec<Option<Answer>>, Error> {
+    let mut readers: Vec<_> = measures.iter().map(|m| Reader::new(job.machine, graph, m)).collect();
+    let components = Components::new(graph, job.hooks)?;
+    let mut passing = FixedBitSet::with_capacity(graph.states());
+    passing.extend(components.closed(graph).flatten().map(|&state| state as usize));
+    passing.toggle_range(..);
+    for reader in readers.iter_mut().filter(|reader| reader.is_static()) {
+        for state in passing.ones() {
+            reader.read(state, Mean::default(), |_| Mean::default())?;
+        }
+    }
+    // With one class and nothing to carry there, the way to it does not matter.
+    let is_foregone = graph.counters() == 0 && components.closed(graph).count() == 1;
+    let arrivals = (!is_foregone)
+        .then(|| Arrivals::new(job, graph, &components, &passing, false))
+        .transpose()?;
+    let (mut tallies, mut error) = (vec![Some(Tally::default()); measures.len()], 0.0_f64);
+    for members in components.closed(graph) {
+        job.hooks.check()?;
+        let destination = Destination::new(job, graph, members, arrivals.as_ref())?;
+        error = error.max(destination.class.error);
+        for (reader, tally) in readers.iter_mut().zip(&mut tallies) {
+            *tally = tally.map_or(Ok(None), |tally| destination.add_to(tally, reader))?;
+        }
+    }
+    error += arrivals.map_or(0.0, |arrivals| 3.0 * arrivals.error);
+    Ok(tallies.into_iter().map(|tally| Some(tally?.over(1.0).with_error(error))).collect())
+}
+
+impl<'a> Destination<'a> {
+    fn new(
+        job: Job<'_>,
+        graph: &'a Graph,
+        members: &'a [u32],
+        arrivals: Option<&Arrivals<'_>>,
+    ) -> Result<Self, Error> {
+        let probability = arrivals.map_or(1.0, |arrivals| arrivals.probability(members));
+        let arrivals = arrivals.filter(|_| probability > 0.0);
+        let added = (0..graph.counters())
+            .map(|counter| arrivals.map_or(Mean::default(), |all| all.added(members, counter)))
+            .collect();
+        Ok(Self { graph, members, class: Class::new(job, graph, members)?, probability, added })
+    }
+
+    fn add_to(&self, mut tally: Tally, reader: &mut Reader<'_>) -> Result<Option<Tally>, Error> {
+        let is_moving = |&counter: &usize| self.class.drifts[counter].size > 0.0;
+        let formula = op_of(reader.measure)
+            .filter(|_| reader.reads_steps || reader.counters.iter().any(is_moving))
+            .map(|op| Formula::new(reader.machine, op));
+        for (&state, share) in self.members.iter().zip(&self.class.shares) {
+            let added = |counter| self.added[counter];
+            let mean = match &formula {
+                None => reader.read(state as usize, Mean::default(), added)?,
+                Some(formula) => {
+                    reader.load(state as usize, added);
+                    let Some(limit) = self.limit(formula, reader)? else { return Ok(None) };
+                    Mean::of(limit)
+                }
+            };
+            tally.add(self.probability * share, mean);
+        }
+        Ok(Some(tally))
+    }
+
+    /// What the property tends to in the state that the reader has loaded.
+    fn limit(&self, formula: &Formula<'_>, reader: &Reader<'_>) -> Result<Option<f64>, Error> {
+        let machine = reader.machine;
+        let trend = formula.evaluate(|op| {
+            let counter = self.graph.slice.counter_index(op);
+            match counter.map(|counter| self.class.drifts[counter]) {
+                _ if *op == Op::Steps => Trend::STEPS,
+                Some(drift) if drift.size > 0.0 => Trend::drifting(drift.value, drift.size),
+                _ => Trend::exactly(leaf_value(machine, op, &reader.words).unwrap_or(f64::NAN)),
+            }
+        });
+        match trend.limit() {
+            Some(limit) if limit.is_infinite() && trend.as_exact().is_none() => {
+                let reason = "grows without bound, so it has no long-run average; \
+                              ask for it at a step, or divide it by `steps`";
+                Err(Error::property(&reader.measure.name, reason))
+            }
+            limit => limit.map(|at| finite(machine, reader.measure, &reader.words, at)).transpose(),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! `when` properties that are not affine in `steps`: summed arrival time by arrival time, until the
+//! runs still under way provably cannot matter.
+
+use super::course::Course;
+use crate::Error;
+use crate::exact::Job;
+use crate::exact::graph::Graph;
+use crate::exact::memory::filled;
+use crate::exact::observe::{Mean, Reader, Tally};
+use crate::exact::symbolic::{Formula, Interval, leaf_value};
+use crate::shared::program::{Op, OpId, reachable};
+use fixedbitset::FixedBitSet;
+
+const TOLERANCE: f64 = 1e-13;
+/// A sum takes about this many half-lives, so no half-life may cost more than that share.
+const USUAL_HALF_LIVES: u64 = 64;
+/// After this many half-lives no `f64` is left of a probability.
+const ALL_HALF_LIVES: i32 = 1074;
+/// Below this, runs may vanish by underflow, not by arriving.
+const LEAST_PROBABILITY: f64 = 1e-250;
+
+pub(in crate::exact) struct FirstPassage<'a> {
+    pub job: Job<'a>,
+    pub graph: &'a Graph,
+    /// Their rows are empty, so a run is there only at the step when it arrives.
+    pub goals: &'a FixedBitSet,
+    /// The other states from which a goal can be reached.
+    pub passing: &'a FixedBitSet,
+    pub reached: f64,
+}
+
+impl FirstPassage<'_> {
+    /// The property's mean over the runs that arrive, times their probability; and its relative error.
+    pub fn tally(&self, mut reader: Reader<'_>, op: OpId) -> Result<(Tally, f64), Error> {
+        let mut course = Course::new(self.job, self.graph, None)?;
+        let name = &reader.measure.name;
+        let refusal = || {
+            Error::unsolved(format!(
+                "`{name}` is not linear in `steps`, and runs end too slowly to bound its mean, \
+                 which may be infinite"
+            ))
+        };
+        let half_life = self.half_life(&course)?.ok_or_else(refusal)?;
+        let (formula, leaves) = (Formula::new(self.job.machine, op), self.leaves(&mut reader, op));
+        let mut tally = Tally::default();
+        loop {
+            let (now, step) = (&course.now, course.now.step);
+            let probabilities = now.probabilities();
+            for goal in self.goals.ones().filter(|&goal| probabilities[goal] > 0.0) {
+                let added = |counter| now.added(goal, counter);
+                tally.add(
+                    probabilities[goal],
+                    reader.read(goal, Mean::exactly(step as f64), added)?,
+                );
+            }
+            let under_way: f64 = self.passing.ones().map(|state| probabilities[state]).sum();
+            if under_way == 0.0 {
+                return Ok((tally, course.error()));
+            }
+            if step.is_multiple_of(half_life) {
+                let rest = under_way * self.bound(&formula, &leaves, step, half_life);
+                if rest <= TOLERANCE * tally.over(1.0).size.max(TOLERANCE * self.reached) {
+                    tally.add(1.0, Mean { value: 0.0, size: rest / TOLERANCE });
+                    return Ok((tally, course.error() + TOLERANCE));
+                }
+            }
+            if under_way < LEAST_PROBABILITY || !course.can_afford(step) {
+                return Err(refusal());
+            }
+            course.step()?;
+        }
+    }
+
+    /// A number of steps that at most half the runs from any state spend under way.
+    fn half_life(&self, course: &Course<'_>) -> Result<Option<u64>, Error> {
+        let states = self.graph.states();
+        let (mut staying, mut next) = (filled(0.0, states)?, filled(0.0, states)?);
+        self.passing.ones().for_each(|state| staying[state] = 1.0);
+        for steps in (1..).take_while(|steps| course.can_afford(steps * USUAL_HALF_LIVES)) {
+            self.job.hooks.check()?;
+            for state in self.passing.ones() {
+                next[state] = self.graph.row(state).map(|(target, p)| p * staying[target]).sum();
+            }
+            std::mem::swap(&mut staying, &mut next);
+            if staying.iter().all(|&probability| probability <= 0.5) {
+                return Ok(Some(steps));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The range over the goals of each flag and register that the property reads.
+    fn leaves(&self, reader: &mut Reader<'_>, op: OpId) -> Vec<(&Op, Interval)> {
+        let (machine, ops) = (self.job.machine, &self.job.machine.program().ops);
+        let read = reachable(ops, [op]).into_iter().map(|id| &ops[id]);
+        read.filter(|op| matches!(op, Op::Bit(_) | Op::Register(_)))
+            .map(|op| {
+                let values = self.goals.ones().filter_map(|goal| {
+                    reader.load(goal, |_| Mean::default());
+                    leaf_value(machine, op, &reader.words)
+                });
+                (op, Interval::around(values))
+            })
+            .collect()
+    }
+
+    /// A bound on the property's mean size for a run that is still under way at this step.
+    fn bound(
+        &self,
+        formula: &Formula<'_>,
+        leaves: &[(&Op, Interval)],
+        step: u64,
+        half_life: u64,
+    ) -> f64 {
+        let term = |half_lives: i32| {
+            let low = step as f64 + f64::from(half_lives) * half_life as f64;
+            let steps = Interval { low: low + 1.0, high: low + half_life as f64 };
+            let range = formula.evaluate(|op| {
+                let Some(&(_, at_start)) = leaves.iter().find(|(leaf, _)| *leaf == op) else {
+                    return steps;
+                };
+                let counter = self.graph.slice.counter_index(op);
+                let (least, greatest) = counter.map_or((0.0, 0.0), |c| self.graph.edges.amounts[c]);
+                let ends =
+                    [at_start.low + least * steps.high, at_start.high + greatest * steps.high];
+                Interval::around(ends)
+            });
+            libm::ldexp(range.magnitude(), -half_lives)
+        };
+        (0..ALL_HALF_LIVES).map(term).sum()
+    }
+}

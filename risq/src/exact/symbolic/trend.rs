@@ -1,0 +1,116 @@
+//! How a number behaves as the step count grows without end.
+
+use super::Knowledge;
+use crate::shared::expr::Operator;
+use crate::shared::program::{Op, OpId};
+
+/// Leading terms that cancel this closely may really cancel, and differ only by rounding.
+const CANCELLED: f64 = 1e-11;
+
+/// The number is `(factor + o(1)) × steps^degree`. With a NaN factor, it is only known to be at
+/// most of that degree.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::exact) struct Trend {
+    factor: f64,
+    degree: f64,
+    /// Whether it is `factor` at every step.
+    is_constant: bool,
+}
+
+impl Trend {
+    pub const STEPS: Self = Self::new(1.0, 1.0);
+    const UNKNOWN: Self = Self::new(f64::NAN, f64::INFINITY);
+
+    const fn new(factor: f64, degree: f64) -> Self {
+        Self { factor, degree, is_constant: false }
+    }
+
+    /// A counter that gains `drift` a step, as the sum of terms whose sizes add up to `size`.
+    pub fn drifting(drift: f64, size: f64) -> Self {
+        Self::new(if drift.abs() > CANCELLED * size { drift } else { f64::NAN }, 1.0)
+    }
+
+    /// What it tends to, which may be infinite. `None` if that is not known.
+    pub fn limit(self) -> Option<f64> {
+        match self.degree {
+            _ if self.is_constant => Some(self.factor),
+            ..0.0 => Some(0.0),
+            _ if self.factor.is_nan() => None,
+            0.0 => Some(self.factor),
+            _ => Some(self.factor * f64::INFINITY),
+        }
+    }
+
+    fn negated(self) -> Self {
+        Self { factor: -self.factor, ..self }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        if self.degree != other.degree {
+            let leading = if self.degree > other.degree { self } else { other };
+            return Self::new(leading.factor, leading.degree);
+        }
+        let sum = self.factor + other.factor;
+        if sum.abs() > CANCELLED * self.factor.abs() || sum.is_nan() {
+            Self::new(sum, self.degree)
+        } else {
+            // What is left is of a lower degree, but nothing tells by how much.
+            Self::new(f64::NAN, self.degree.next_down())
+        }
+    }
+
+    fn times(self, other: Self) -> Self {
+        if [self, other].iter().any(|trend| trend.as_exact() == Some(0.0)) {
+            return Self::exactly(0.0);
+        }
+        Self::new(self.factor * other.factor, self.degree + other.degree)
+    }
+
+    fn to_the(self, exponent: Self) -> Self {
+        match (self.as_exact(), exponent.as_exact()) {
+            (_, Some(0.0)) | (Some(1.0), _) => Self::exactly(1.0),
+            (_, Some(power)) if power > 0.0 || !self.factor.is_nan() => {
+                Self::new(libm::pow(self.factor, power), self.degree * power)
+            }
+            (Some(base @ 0.0..), _) if exponent.degree > 0.0 && !exponent.factor.is_nan() => {
+                let grows = (base > 1.0) == (exponent.factor > 0.0);
+                Self::new(1.0, if grows { f64::INFINITY } else { f64::NEG_INFINITY })
+            }
+            _ => Self::UNKNOWN,
+        }
+    }
+
+    fn arithmetic(operator: Operator, a: Self, b: Self) -> Self {
+        let result = match operator {
+            Operator::Add => a.plus(b),
+            Operator::Subtract => a.plus(b.negated()),
+            Operator::Multiply => a.times(b),
+            Operator::Divide if b.as_exact() == Some(0.0) => Self::exactly(f64::NAN),
+            Operator::Divide => a.times(b.to_the(Self::exactly(-1.0))),
+            Operator::Power => a.to_the(b),
+        };
+        if result.degree.is_nan() { Self::UNKNOWN } else { result }
+    }
+}
+
+impl Knowledge for Trend {
+    fn exactly(factor: f64) -> Self {
+        let degree = if factor == 0.0 { f64::NEG_INFINITY } else { 0.0 };
+        Self { factor, degree, is_constant: true }
+    }
+
+    fn as_exact(self) -> Option<f64> {
+        self.is_constant.then_some(self.factor)
+    }
+
+    fn combine(op: &Op, operand: impl Fn(OpId) -> Self) -> Self {
+        match *op {
+            Op::Negate(a) => operand(a).negated(),
+            Op::Arithmetic(operator, a, b) => Self::arithmetic(operator, operand(a), operand(b)),
+            Op::Select(condition, yes, no) => operand(condition)
+                .as_exact()
+                .map_or(Self::UNKNOWN, |holds| operand(if holds == 0.0 { no } else { yes })),
+            _ => Self::UNKNOWN,
+        }
+    }
+}

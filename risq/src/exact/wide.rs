@@ -1,0 +1,94 @@
+//! Numbers of about 32 digits, as the unevaluated sum of two `f64` (Dekker's double-length numbers).
+
+use std::iter::Sum;
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Wide {
+    high: f64,
+    low: f64,
+}
+
+impl Wide {
+    pub fn value(self) -> f64 {
+        self.high + self.low
+    }
+
+    /// Adds `number × weight`. Follow a run of these by an operator, which tidies the parts.
+    #[inline(always)]
+    pub fn add_product(&mut self, number: Self, weight: f64) {
+        let product = exact_product(number.high, weight);
+        let sum = exact_sum(self.high, product.high);
+        self.high = sum.high;
+        self.low += sum.low + product.low + number.low * weight;
+    }
+
+    pub fn reciprocal(self) -> Self {
+        let guess = Self::from(self.value().recip());
+        guess + guess * (Self::from(1.0) - self * guess)
+    }
+}
+
+#[inline(always)]
+fn exact_sum(a: f64, b: f64) -> Wide {
+    let high = a + b;
+    let b_part = high - a;
+    Wide { high, low: (a - (high - b_part)) + (b - b_part) }
+}
+
+/// By halves, since `mul_add` is a slow call on processors that are not known to have it.
+#[inline(always)]
+fn exact_product(a: f64, b: f64) -> Wide {
+    let halves = |value: f64| {
+        let spread = value * 134_217_729.0;
+        let upper = spread - (spread - value);
+        (upper, value - upper)
+    };
+    let (high, (a1, a2), (b1, b2)) = (a * b, halves(a), halves(b));
+    Wide { high, low: ((a1 * b1 - high) + a1 * b2 + a2 * b1) + a2 * b2 }
+}
+
+impl From<f64> for Wide {
+    fn from(high: f64) -> Self {
+        Self { high, low: 0.0 }
+    }
+}
+
+impl Add for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let sum = exact_sum(self.high, other.high);
+        exact_sum(sum.high, sum.low + self.low + other.low)
+    }
+}
+
+impl Sub for Wide {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.add(Self { high: -other.high, low: -other.low })
+    }
+}
+
+impl Mul for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let product = exact_product(self.high, other.high);
+        exact_sum(product.high, product.low + self.high * other.low + self.low * other.high)
+    }
+}
+
+impl Sum<f64> for Wide {
+    fn sum<I: Iterator<Item = f64>>(terms: I) -> Self {
+        terms.fold(Self::default(), |sum, term| sum + term.into())
+    }
+}
+
+/// A sum whose rounding does not grow with the number of terms.
+pub(super) fn total(terms: impl IntoIterator<Item = f64>) -> f64 {
+    terms.into_iter().sum::<Wide>().value()
+}
