@@ -3,6 +3,7 @@
 mod api;
 #[cfg(feature = "cli")]
 mod cli;
+mod draw;
 mod error;
 mod exact;
 mod hooks;
@@ -27,6 +28,7 @@ pub use api::state::State;
 pub use api::study::Study;
 #[cfg(feature = "cli")]
 pub use cli::main;
+pub use draw::PictureFormat;
 pub use error::Error;
 pub use exact::Exact;
 pub use hooks::{Cancel, Phase, Progress};

@@ -5,6 +5,7 @@ mod blocks;
 mod console;
 mod context;
 mod destination;
+mod draw;
 mod estimate;
 mod help;
 mod options;
@@ -39,6 +40,8 @@ enum Command {
     Estimate(estimate::Options),
     /// Explain one run step by step, and sum up where runs deadlock
     Simulate(simulate::Options),
+    /// Draw the diagram or the attacker's behaviour, as SVG or DOT
+    Draw(draw::Options),
 }
 
 /// Runs the command line of a model: call it from `main`, and return what it returns.
@@ -88,5 +91,6 @@ fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
         None => blocks::run(&arguments.blocks, context),
         Some(Command::Estimate(options)) => estimate::run(options, context),
         Some(Command::Simulate(options)) => simulate::run(options, context),
+        Some(Command::Draw(options)) => draw::run(options, context),
     }
 }

@@ -3,9 +3,11 @@
 mod csv;
 pub(crate) mod grid;
 pub(crate) mod number;
+pub(crate) mod section;
 mod sparkline;
 mod table;
 pub(crate) mod text;
+pub(crate) mod thin;
 
 use crate::Results;
 use serde::Serialize;

@@ -1,10 +1,10 @@
 //! A few scenarios side by side, a column each.
 
-use super::section::Section;
-use super::thin;
 use crate::output::grid::{self, Column};
 use crate::output::number::{ABSENT, Precision};
+use crate::output::section::Section;
 use crate::output::sparkline::Scale;
+use crate::output::thin;
 
 /// The properties share this many lines of steps, within the bounds below.
 const LINES: usize = 48;

@@ -1,15 +1,13 @@
 //! Results as a table: a section for each query, laid out to suit the number of scenarios.
 
 mod compared;
-mod section;
 mod single;
 mod sweep;
-mod thin;
 
 use super::number::{ABSENT, ASYMPTOTIC};
+use super::section::{INTERRUPTED, Section};
 use super::text::paragraph;
 use crate::{Guarantee, Method, Results};
-use section::{INTERRUPTED, Section};
 
 /// Up to this many scenarios get a column each. More get a row each.
 const MOST_COLUMNS: usize = 8;

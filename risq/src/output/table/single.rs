@@ -1,10 +1,10 @@
 //! One scenario: a line for each property, and then their values step by step.
 
-use super::section::Section;
-use super::thin;
 use crate::output::grid::{self, Column};
 use crate::output::number::{ABSENT, Precision, mark};
+use crate::output::section::Section;
 use crate::output::sparkline::Scale;
+use crate::output::thin;
 use crate::{Guarantee, Row};
 
 const MOST_STEPS: usize = 16;

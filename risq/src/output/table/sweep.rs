@@ -1,20 +1,17 @@
 //! Many scenarios, a line each, with the properties at the last step.
 
-use super::section::{Axis, Scenario, Section};
-use super::thin;
 use crate::output::grid::{self, Column};
 use crate::output::number::{ABSENT, Precision};
+use crate::output::section::{Axis, Scenario, Section};
 use crate::output::sparkline::Scale;
-use std::collections::HashSet;
+use crate::output::thin;
 
-const MOST_LINES: usize = 50;
 /// More axes than this share one column.
 const MOST_KEYS: usize = 4;
-const FEWEST_VALUES: usize = 3;
 const MOST_BARS: usize = 8;
 
 pub fn render(section: &Section<'_>) -> String {
-    let shown = thinned(section);
+    let shown = section.thinned();
     let columns = (0..section.properties.len()).map(|property| column(section, &shown, property));
     let note = thin::note([
         thin::share(shown.len(), section.scenarios.len(), "scenarios"),
@@ -53,27 +50,4 @@ fn column(section: &Section<'_>, shown: &[Scenario<'_>], property: usize) -> Col
     let heading =
         section.steps.last().map_or(name.into(), |step| format!("{name}\nat step {step}"));
     Column::right(&heading, cells)
-}
-
-/// Thins the longest axes first, so that what is left is still a grid.
-fn thinned<'a>(section: &Section<'a>) -> Vec<Scenario<'a>> {
-    let mut kept = section.scenarios.clone();
-    let values: Vec<Vec<String>> = section.axes.iter().map(|&axis| distinct(axis, &kept)).collect();
-    let lines = |most: usize| {
-        let counts = values.iter().map(|values| thin::evenly(values.len(), most).len());
-        counts.fold(1, usize::saturating_mul)
-    };
-    let most = (FEWEST_VALUES..=MOST_LINES).rev().find(|&most| lines(most) <= MOST_LINES);
-    for (axis, values) in section.axes.iter().zip(&values) {
-        let indices = thin::evenly(values.len(), most.unwrap_or(FEWEST_VALUES));
-        let chosen: HashSet<&String> = indices.iter().map(|&index| &values[index]).collect();
-        kept.retain(|scenario| chosen.contains(&axis.value(scenario.outcome)));
-    }
-    thin::evenly(kept.len(), MOST_LINES).iter().map(|&index| kept[index]).collect()
-}
-
-fn distinct(axis: Axis<'_>, scenarios: &[Scenario<'_>]) -> Vec<String> {
-    let mut seen = HashSet::new();
-    let values = scenarios.iter().map(|scenario| axis.value(scenario.outcome));
-    values.filter(|value| seen.insert(value.clone())).collect()
 }

@@ -2,7 +2,12 @@
 
 use crate::output::number::{counted, grouped, shortest};
 use crate::output::text::paragraph;
+use crate::output::thin;
 use crate::{Form, Outcome, Results, Row};
+use std::collections::HashSet;
+
+const MOST_LINES: usize = 50;
+const FEWEST_VALUES: usize = 3;
 
 /// Marks a scenario whose analysis was cut short.
 pub const INTERRUPTED: &str = "!";
@@ -77,10 +82,15 @@ impl<'a> Section<'a> {
             }
             (_, []) => String::new(),
         };
-        let shared = Axis::all(first).filter(|axis| !self.axes.contains(axis));
-        let shared: Vec<String> = shared.map(|axis| axis.setting(first)).collect();
-        let lines = [format!("Query {}{timing}", first.query), shared.join(", "), self.effort()];
+        let lines = [format!("Query {}{timing}", first.query), self.shared(), self.effort()];
         lines.iter().filter(|line| !line.is_empty()).map(|line| paragraph("", line)).collect()
+    }
+
+    /// The settings that all scenarios have in common.
+    pub fn shared(&self) -> String {
+        let first = self.scenarios[0].outcome;
+        let shared = Axis::all(first).filter(|axis| !self.axes.contains(axis));
+        shared.map(|axis| axis.setting(first)).collect::<Vec<_>>().join(", ")
     }
 
     fn effort(&self) -> String {
@@ -108,6 +118,24 @@ impl<'a> Section<'a> {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
+    /// The scenarios that a table has lines for. Thins the longest axes first, so that
+    /// what is left is still a grid.
+    pub fn thinned(&self) -> Vec<Scenario<'a>> {
+        let mut kept = self.scenarios.clone();
+        let values: Vec<Vec<String>> = self.axes.iter().map(|&axis| axis.distinct(&kept)).collect();
+        let lines = |most: usize| {
+            let counts = values.iter().map(|values| thin::evenly(values.len(), most).len());
+            counts.fold(1, usize::saturating_mul)
+        };
+        let most = (FEWEST_VALUES..=MOST_LINES).rev().find(|&most| lines(most) <= MOST_LINES);
+        for (axis, values) in self.axes.iter().zip(&values) {
+            let indices = thin::evenly(values.len(), most.unwrap_or(FEWEST_VALUES));
+            let chosen: HashSet<&String> = indices.iter().map(|&index| &values[index]).collect();
+            kept.retain(|scenario| chosen.contains(&axis.value(scenario.outcome)));
+        }
+        thin::evenly(kept.len(), MOST_LINES).iter().map(|&index| kept[index]).collect()
+    }
+
     /// The scenario's place on each axis, marked if it was interrupted.
     pub fn label(&self, scenario: Scenario<'_>, separator: &str) -> String {
         let settings = self.axes.iter().map(|axis| axis.setting(scenario.outcome));
@@ -115,7 +143,7 @@ impl<'a> Section<'a> {
     }
 }
 
-fn confidence(alpha: f64) -> String {
+pub fn confidence(alpha: f64) -> String {
     if alpha < 1e-6 {
         return format!("confidence 1 - {alpha:e}");
     }
@@ -157,7 +185,13 @@ impl<'a> Axis<'a> {
         }
     }
 
-    fn setting(self, outcome: &Outcome) -> String {
+    pub fn distinct(self, scenarios: &[Scenario<'_>]) -> Vec<String> {
+        let mut seen = HashSet::new();
+        let values = scenarios.iter().map(|scenario| self.value(scenario.outcome));
+        values.filter(|value| seen.insert(value.clone())).collect()
+    }
+
+    pub fn setting(self, outcome: &Outcome) -> String {
         match self {
             Self::Attacker => self.value(outcome),
             Self::Parameter(name) => format!("{name} = {}", self.value(outcome)),

@@ -1,0 +1,62 @@
+//! The `draw` command.
+
+use super::context::Context;
+use super::options::Scenarios;
+use super::printing::format_of;
+use crate::{Error, PictureFormat, draw};
+use clap::{Args, ValueEnum};
+use std::io::Write;
+use std::path::PathBuf;
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Options {
+    /// What to draw
+    subject: Subject,
+    #[command(flatten)]
+    scenarios: Scenarios,
+    /// The picture's format [default: what the extension of --output says, or svg]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Subject {
+    /// The attacks, defences and countermeasures
+    Diagram,
+    /// The attacker's states and transitions
+    #[value(alias = "behavior")]
+    Behaviour,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Svg,
+    #[value(alias = "gv")]
+    Dot,
+}
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.scenarios.plan(context)?;
+    if plan.scenarios() != 1 {
+        return Err(Error::request(
+            "a picture shows one scenario: name one attacker and one value for each parameter, \
+             or use `report` to compare several",
+        ));
+    }
+    let format = match options.format.or_else(|| format_of(options.output.as_deref())) {
+        Some(Format::Svg) | None => PictureFormat::Svg,
+        Some(Format::Dot) => PictureFormat::Dot,
+    };
+    let machine = plan.machine(0)?;
+    let mut output = context.output(options.output.as_deref())?;
+    let picture = match options.subject {
+        Subject::Diagram => draw::diagram(&machine, format),
+        Subject::Behaviour => draw::behaviour(&machine, format),
+    };
+    output.write_all(picture.as_bytes())?;
+    output.finish()
+}

@@ -1,0 +1,116 @@
+//! A graph in Graphviz's DOT language.
+
+use super::graph::{Graph, Kind, Link, Sample, Stroke, TINT};
+use super::text::{Line, printable};
+
+/// Graphviz refuses a quoted string above 16 kB, but joins any number of them.
+const LONGEST_PIECE: usize = 8000;
+
+pub fn write(graph: &Graph) -> String {
+    let heading = format!("{}\n{}", graph.title, graph.subtitle);
+    let mut dot = format!(
+        "digraph {} {{\n  graph [label={}, labelloc=t, fontname=Helvetica];\n  \
+         node [fontname=Helvetica, fontsize=12];\n  edge [fontname=Helvetica, fontsize=10];\n",
+        quote(&graph.title),
+        quote(&heading)
+    );
+    for node in &graph.nodes {
+        dot += &format!(
+            "  {} [label={}, tooltip={}, {}];\n",
+            quote(&node.id),
+            quote(&join(&node.lines)),
+            quote(&node.tooltip),
+            node_style(node.kind, node.shade)
+        );
+    }
+    dot.extend(graph.links.iter().map(|each| link(graph, each)));
+    dot + &legend(graph) + "}\n"
+}
+
+fn link(graph: &Graph, link: &Link) -> String {
+    let (from, to) = (&graph.nodes[link.from], &graph.nodes[link.to]);
+    let mut attributes = link_style(link.stroke);
+    if !link.label.is_empty() {
+        let text = join(link.label.iter().flatten()) + "\n";
+        attributes += &format!(", label={}", quote_with(&text, "\\l"));
+    }
+    if link.stroke == Stroke::Trigger && from.depth > to.depth {
+        // It must not pull a countermeasure below the attacks that oppose it.
+        attributes += ", constraint=false";
+    }
+    format!("  {} -> {} [{attributes}];\n", quote(&from.id), quote(&to.id))
+}
+
+/// A column of samples, chained by invisible edges where there is no stroke to show.
+fn legend(graph: &Graph) -> String {
+    let mut dot = "  subgraph cluster_legend {\n    graph [label=Legend, color=gray];\n".to_owned();
+    for (index, &(sample, words)) in graph.legend.iter().enumerate() {
+        let id = format!("\"legend {index}\"");
+        let node = |label: &str, kind| {
+            format!("    {id} [label={}, {}];\n", quote(label), node_style(kind, TINT))
+        };
+        dot += &match sample {
+            Sample::Shape(kind) => node(words, kind),
+            Sample::Gate(gate) => node(&format!("{gate}: {words}"), Kind::Gate),
+            Sample::Stroke(stroke) => format!(
+                "    {{ rank=same; \"legend {index} start\" [shape=point]; \
+                 {id} [shape=plaintext, label={}]; \"legend {index} start\" -> {id} [minlen=2, {}]; }}\n",
+                quote(words),
+                link_style(stroke)
+            ),
+        };
+        if index % 4 != 0 {
+            dot += &format!("    \"legend {}\" -> {id} [style=invis];\n", index - 1);
+        }
+    }
+    dot + "  }\n"
+}
+
+fn node_style(kind: Kind, shade: f64) -> String {
+    let shape = match kind {
+        Kind::Attack => "shape=ellipse, style=filled",
+        Kind::Defence => "shape=box, style=filled",
+        Kind::Countermeasure => "shape=diamond, style=filled",
+        Kind::Gate => "shape=box, style=\"filled,rounded\", width=0, height=0, fontsize=10",
+        Kind::InitialState => "shape=box, style=\"filled,rounded\", peripheries=2",
+        Kind::State => "shape=box, style=\"filled,rounded\"",
+    };
+    format!("{shape}, color=\"{}\", fillcolor=\"{}\"", kind.border(), kind.fill(shade))
+}
+
+fn link_style(stroke: Stroke) -> String {
+    let style = match stroke {
+        Stroke::Refinement | Stroke::Transition => "solid",
+        Stroke::Opposition => "dashed",
+        Stroke::Trigger => "dotted",
+    };
+    let direction = if stroke.has_arrow() { "forward" } else { "none" };
+    format!("style={style}, dir={direction}, color=\"{}\"", stroke.colour())
+}
+
+fn join<'a>(lines: impl IntoIterator<Item = &'a Line>) -> String {
+    lines.into_iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
+}
+
+fn quote(text: &str) -> String {
+    quote_with(text, "\\n")
+}
+
+fn quote_with(text: &str, line_end: &str) -> String {
+    let (mut quoted, mut piece_start) = (String::from('"'), 0);
+    for letter in text.chars().map(printable) {
+        if quoted.len() - piece_start > LONGEST_PIECE {
+            quoted += "\" + \"";
+            piece_start = quoted.len();
+        }
+        match letter {
+            '\n' => quoted += line_end,
+            '"' => quoted += "\\\"",
+            '\\' => quoted += "\\\\",
+            // Graphviz reads entities in plain strings too.
+            '&' => quoted += "&amp;",
+            _ => quoted.push(letter),
+        }
+    }
+    quoted + "\""
+}

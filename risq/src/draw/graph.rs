@@ -1,0 +1,113 @@
+//! What a picture shows, before it has a format or any coordinates.
+
+use super::text::Line;
+
+pub struct Graph {
+    pub title: String,
+    pub subtitle: String,
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    pub legend: Vec<(Sample, &'static str)>,
+}
+
+pub struct Node {
+    /// Unique in the graph.
+    pub id: String,
+    pub kind: Kind,
+    pub lines: Vec<Line>,
+    pub tooltip: String,
+    /// From 0 for white to 1 for the kind's full colour.
+    pub shade: f64,
+    /// Of two linked nodes, the one of lesser depth is drawn first along the flow.
+    pub depth: usize,
+}
+
+pub struct Link {
+    pub from: usize,
+    pub to: usize,
+    pub stroke: Stroke,
+    /// Paragraphs, each of which stays in one column.
+    pub label: Vec<Vec<Line>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Attack,
+    Defence,
+    Countermeasure,
+    Gate,
+    InitialState,
+    State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stroke {
+    Refinement,
+    Opposition,
+    Trigger,
+    Transition,
+}
+
+/// What a legend's entry shows beside its words.
+#[derive(Clone, Copy, Debug)]
+pub enum Sample {
+    Shape(Kind),
+    Gate(&'static str),
+    Stroke(Stroke),
+}
+
+/// The shade of a node that stands for no probability.
+pub const TINT: f64 = 0.25;
+
+impl Kind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Attack => "attack",
+            Self::Defence => "defence",
+            Self::Countermeasure => "countermeasure",
+            Self::Gate => "gate",
+            Self::InitialState => "initial state",
+            Self::State => "state",
+        }
+    }
+
+    pub fn border(self) -> &'static str {
+        match self {
+            Self::Attack => "#c0271d",
+            Self::Defence | Self::Countermeasure => "#1a7f37",
+            Self::Gate => "#4a5565",
+            Self::InitialState | Self::State => "#1f5fa8",
+        }
+    }
+
+    /// Light enough at any shade to carry dark text.
+    pub fn fill(self, shade: f64) -> String {
+        let full: [f64; 3] = match self {
+            Self::Attack => [247.0, 140.0, 128.0],
+            Self::Defence | Self::Countermeasure => [112.0, 204.0, 136.0],
+            Self::Gate => [200.0, 206.0, 216.0],
+            Self::InitialState | Self::State => [130.0, 180.0, 240.0],
+        };
+        let [red, green, blue] = full.map(|full| (255.0 + shade * (full - 255.0)).round() as u8);
+        format!("#{red:02x}{green:02x}{blue:02x}")
+    }
+}
+
+impl Stroke {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Refinement => "refinement",
+            Self::Opposition => "opposition",
+            Self::Trigger => "trigger",
+            Self::Transition => "transition",
+        }
+    }
+
+    pub fn colour(self) -> &'static str {
+        if self == Self::Trigger { "#1f5fa8" } else { "#4a5565" }
+    }
+
+    pub fn has_arrow(self) -> bool {
+        matches!(self, Self::Trigger | Self::Transition)
+    }
+}

@@ -1,0 +1,78 @@
+//! Places items across the flow: each as near to its neighbours as the order of its rank allows.
+
+use super::layers::{Item, Layers};
+
+const SWEEPS: usize = 24;
+const FIGURE_GAP: f64 = 18.0;
+const LANE_GAP: f64 = 14.0;
+
+/// The centre of each item, given how broad each is. The first edge lies at 0.
+pub fn centres(layers: &Layers, breadths: &[f64]) -> Vec<f64> {
+    let mut centres = vec![0.0; breadths.len()];
+    // The last sweep goes upwards, which leaves parents centred over their children.
+    for _ in 0..SWEEPS {
+        for rank in &layers.ranks {
+            settle(layers, rank, |item| &item.above, breadths, &mut centres);
+        }
+        for rank in layers.ranks.iter().rev() {
+            let anchors: fn(&Item) -> &[usize] =
+                |item| if item.below.is_empty() { &item.above } else { &item.below };
+            settle(layers, rank, anchors, breadths, &mut centres);
+        }
+    }
+    let edges = centres.iter().zip(breadths).map(|(centre, breadth)| centre - breadth / 2.0);
+    let first_edge = edges.fold(f64::INFINITY, f64::min);
+    centres.iter().map(|centre| centre - first_edge).collect()
+}
+
+/// Neighbours in a rank that press on each other, and so move as one.
+struct Block {
+    items: usize,
+    weight: f64,
+    shift: f64,
+}
+
+/// Solves the rank's least-squares problem exactly, by pooling adjacent violators.
+fn settle(
+    layers: &Layers,
+    rank: &[usize],
+    anchors: fn(&Item) -> &[usize],
+    breadths: &[f64],
+    centres: &mut [f64],
+) {
+    let packed = packed_centres(layers, rank, breadths);
+    let mut blocks: Vec<Block> = Vec::new();
+    for (&item, packed) in rank.iter().zip(&packed) {
+        let (wanted, weight) = match middle(anchors(&layers.items[item]), centres) {
+            Some(middle) => (middle, 1.0),
+            None => (centres[item], 0.01),
+        };
+        let mut block = Block { items: 1, weight, shift: wanted - packed };
+        while let Some(before) = blocks.pop_if(|before| before.shift > block.shift) {
+            let weight = before.weight + block.weight;
+            let shift = (before.weight * before.shift + block.weight * block.shift) / weight;
+            block = Block { items: before.items + block.items, weight, shift };
+        }
+        blocks.push(block);
+    }
+    let shifts = blocks.iter().flat_map(|block| std::iter::repeat_n(block.shift, block.items));
+    for ((&item, packed), shift) in rank.iter().zip(packed).zip(shifts) {
+        centres[item] = packed + shift;
+    }
+}
+
+fn middle(items: &[usize], centres: &[f64]) -> Option<f64> {
+    let all = items.iter().map(|&item| centres[item]);
+    Some(f64::midpoint(all.clone().reduce(f64::min)?, all.reduce(f64::max)?))
+}
+
+fn packed_centres(layers: &Layers, rank: &[usize], breadths: &[f64]) -> Vec<f64> {
+    let mut edge = 0.0;
+    let centre = |&item: &usize| {
+        let gap = if layers.items[item].is_lane() { LANE_GAP } else { FIGURE_GAP };
+        let room = breadths[item] + gap;
+        edge += room;
+        edge - room / 2.0
+    };
+    rank.iter().map(centre).collect()
+}
