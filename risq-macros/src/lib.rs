@@ -2,9 +2,37 @@
 //!
 //! Depend on `risq`, whose macros call the ones here.
 
+mod check;
+mod diagnostic;
+mod emit;
+mod expand;
+mod front;
+mod lexer;
+mod limits;
+mod lower;
+mod parse;
 mod shared;
+mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod warn;
 
 use proc_macro::TokenStream;
+
+/// Compiles `$crate; begin model … end model`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile(input: TokenStream) -> TokenStream {
+    expand::inline(input.into()).into()
+}
+
+/// Compiles `$crate; "model.bbt"`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile_file(input: TokenStream) -> TokenStream {
+    expand::file(input.into()).into()
+}
 
 /// Hands the definitions in `shared/` to the runtime.
 #[doc(hidden)]

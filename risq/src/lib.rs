@@ -1,17 +1,23 @@
 //! Quantitative security risk analysis: the RisQFLan language, compiled into Rust.
 
 mod api;
+mod batch;
 #[cfg(feature = "cli")]
 mod cli;
 mod draw;
 mod error;
+mod estimate;
 mod exact;
 mod hooks;
 mod machine;
 mod output;
 mod plan;
+mod ranges;
 mod results;
+mod stats;
 pub mod trace;
+#[allow(missing_docs, reason = "public only to generated code")]
+mod vector;
 mod workers;
 
 /// The checked model and its guarded commands, as the compiler defines them.
@@ -30,6 +36,7 @@ pub use api::study::Study;
 pub use cli::main;
 pub use draw::PictureFormat;
 pub use error::Error;
+pub use estimate::Estimate;
 pub use exact::Exact;
 pub use hooks::{Cancel, Phase, Progress};
 pub use results::{Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics};
@@ -54,5 +61,6 @@ macro_rules! include_risqflan {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::machine::compiled::*;
-    //    pub use risq_macros::{compile, compile_file};
+    pub use crate::vector::*;
+    pub use risq_macros::{compile, compile_file};
 }

@@ -194,6 +194,21 @@ impl Model {
         self.parameters.iter().map(|parameter| parameter.default).collect()
     }
 
+    /// The distinct names of attacker states, and for each attacker the places of its own among them.
+    pub fn attacker_states(&self) -> (Vec<&Name>, Vec<Vec<usize>>) {
+        let (mut names, mut places) = (Vec::new(), std::collections::HashMap::new());
+        let mut by_attacker = vec![Vec::new(); self.attackers.len()];
+        for (attacker, own) in self.attackers.iter().zip(&mut by_attacker) {
+            for state in &attacker.states {
+                own.push(*places.entry(&state.text).or_insert_with(|| {
+                    names.push(state);
+                    names.len() - 1
+                }));
+            }
+        }
+        (names, by_attacker)
+    }
+
     pub fn action_text(&self, action: Action) -> String {
         let (verb, node) = match action {
             Action::User(action) => return self.actions[action].text.clone(),

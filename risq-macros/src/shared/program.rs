@@ -194,15 +194,9 @@ impl Program {
         if let Op::Bool(value) = self.ops[update] { Some(value) } else { None }
     }
 
-    /// The constant that the update adds to the register, if that is all it does and cannot overflow.
+    /// See the free function of this name.
     pub fn increment(&self, register: usize, update: OpId) -> Option<OpId> {
-        let Op::Arithmetic(Operator::Add, left, amount) = self.ops[update] else { return None };
-        let harmless = match self.ops[amount] {
-            Op::Literal(bits) => f64::from_bits(bits).abs() <= LARGEST_AMOUNT,
-            Op::Units(..) => true,
-            _ => false,
-        };
-        (harmless && self.ops[left] == Op::Register(register)).then_some(amount)
+        increment(&self.ops, register, update)
     }
 
     /// The flag updates that need compiled code. The others are masks in a table.
@@ -241,9 +235,34 @@ impl Behaviour {
     pub fn code_shift(&self) -> u32 {
         self.by_state().map(<[Command]>::len).max().unwrap_or(0).next_power_of_two().ilog2()
     }
+
+    /// Each command's code and index.
+    pub fn codes(&self) -> impl Iterator<Item = (usize, usize)> {
+        let shift = self.code_shift();
+        (0..self.first_command.len() - 1).flat_map(move |state| {
+            self.commands_at(state)
+                .enumerate()
+                .map(move |(place, command)| (state << shift | place, command))
+        })
+    }
+}
+
+impl QueryOps {
+    pub fn ops(&self) -> impl Iterator<Item = OpId> {
+        self.condition.into_iter().chain(self.properties.iter().copied())
+    }
 }
 
 impl Op {
+    /// The value of a `Bool` or a `Literal`.
+    pub fn known(&self) -> Option<f64> {
+        match *self {
+            Self::Bool(truth) => Some(f64::from(truth)),
+            Self::Literal(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
     pub fn operands(&self) -> Vec<OpId> {
         match *self {
             Self::Bool(_)
@@ -287,4 +306,21 @@ pub fn reachable(ops: &[Op], roots: impl IntoIterator<Item = OpId>) -> Vec<OpId>
         }
     }
     found.into_iter().collect()
+}
+
+/// The position and the value that a condition asks for, if it tests one flag and nothing else.
+pub fn flag_test(ops: &[Op], id: OpId) -> Option<(usize, bool)> {
+    let (tested, value) = if let Op::Not(inner) = ops[id] { (inner, false) } else { (id, true) };
+    if let Op::Bit(bit) = ops[tested] { Some((bit, value)) } else { None }
+}
+
+/// The constant that the update adds to the register, if that is all it does and cannot overflow.
+pub fn increment(ops: &[Op], register: usize, update: OpId) -> Option<OpId> {
+    let Op::Arithmetic(Operator::Add, left, amount) = ops[update] else { return None };
+    let harmless = match ops[amount] {
+        Op::Literal(bits) => f64::from_bits(bits).abs() <= LARGEST_AMOUNT,
+        Op::Units(..) => true,
+        _ => false,
+    };
+    (harmless && ops[left] == Op::Register(register)).then_some(amount)
 }

@@ -46,7 +46,7 @@ impl<M: Model> State<M> {
         match program.ops[active] {
             Op::Bit(bit) => words[bit / 64] >> (bit % 64) & 1 != 0,
             // Activity depends on neither constants nor the step count.
-            _ => compiled.formulas[program.formula_index(active)](words, &[], 0.0) != 0.0,
+            _ => (compiled.formula(active).scalar)(words, &[], 0.0) != 0.0,
         }
     }
 

@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
         match self.measure.probe {
             // A mean number of steps need not be whole.
             Probe::Op(op) if self.reads_steps => {
-                let formula = machine.compiled.formulas[machine.program().formula_index(op)];
+                let formula = machine.compiled.formula(op).scalar;
                 formula(&self.words, &machine.constants, steps)
             }
             ref probe => machine.probe(probe, &self.words, 0),

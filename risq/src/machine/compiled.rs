@@ -2,13 +2,18 @@
 
 use super::tables::Tables;
 use crate::shared::model::Model;
-use crate::shared::program::{GROUP, Program};
+use crate::shared::program::{GROUP, OpId, Program};
+use crate::vector::{Kernel, VectorFormula};
 use std::sync::OnceLock;
 
 pub use libm::pow;
 
-/// A function of a state, the table of constants and the step count. Conditions give 0 or 1.
-pub type Formula = fn(&[u64], &[f64], f64) -> f64;
+/// The code for one of `Program::formulas`.
+pub struct Formula {
+    /// Takes a state, the table of constants and the step count. Conditions give 0 or 1.
+    pub scalar: fn(&[u64], &[f64], f64) -> f64,
+    pub vector: VectorFormula,
+}
 
 /// The code for up to `GROUP` commands. Each function takes a state and the table of constants.
 pub struct Group {
@@ -23,6 +28,8 @@ pub struct Group {
 /// The code for one attacker.
 pub struct Behaviour {
     pub groups: &'static [Group],
+    /// Only small behaviours have one.
+    pub kernel: Option<Kernel>,
 }
 
 /// One compiled model.
@@ -31,7 +38,7 @@ pub struct Compiled {
     description: &'static str,
     pub(crate) behaviours: &'static [Behaviour],
     /// In the order of `Program::formulas`.
-    pub(crate) formulas: &'static [Formula],
+    formulas: &'static [Formula],
     decoded: OnceLock<Decoded>,
 }
 
@@ -71,6 +78,11 @@ impl Compiled {
         &self.decoded().program
     }
 
+    #[inline]
+    pub(crate) fn formula(&self, op: OpId) -> &Formula {
+        &self.formulas[self.program().formula_index(op)]
+    }
+
     pub(crate) fn tables(&self, attacker: usize) -> &Tables {
         self.decoded().tables[attacker].get_or_init(|| Tables::new(self.program(), attacker))
     }
@@ -81,4 +93,11 @@ impl Compiled {
 #[must_use]
 pub fn sized<T, const N: usize>(items: &[T]) -> &[T; N] {
     items.first_chunk().expect("sized by the same program")
+}
+
+/// Selects without a branch, which the optimiser would otherwise use for floats.
+#[inline(always)]
+#[must_use]
+pub fn pick(condition: bool, yes: f64, no: f64) -> f64 {
+    f64::from_bits(std::hint::select_unpredictable(condition, yes.to_bits(), no.to_bits()))
 }

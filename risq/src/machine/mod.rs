@@ -1,7 +1,9 @@
 //! One scenario's Markov chain, a state at a time: compiled code bound to an attacker and parameters.
 
+#[allow(missing_docs, reason = "public only to generated code")]
 pub mod compiled;
 mod describe;
+pub(crate) mod readers;
 pub(crate) mod tables;
 
 use crate::plan::Probe;
@@ -173,7 +175,7 @@ impl Machine {
         if let Op::Bit(bit) = self.program.ops[op] {
             return (state[bit / 64] >> (bit % 64) & 1) as f64;
         }
-        self.compiled.formulas[self.program.formula_index(op)](state, &self.constants, steps as f64)
+        (self.compiled.formula(op).scalar)(state, &self.constants, steps as f64)
     }
 
     #[inline]

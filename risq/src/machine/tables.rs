@@ -1,8 +1,10 @@
 //! The parts of commands that are plain data: where each is compiled, and its fixed updates.
 
+use super::readers::Readers;
 use crate::shared::program::{Command, GROUP, OpId, Program};
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Replaces a word by `word & keep | set`.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +40,8 @@ pub(crate) struct Tables {
     pub increments: Vec<Increment>,
     /// The groups of attacker state `s` are `first_group[s]..first_group[s + 1]`.
     pub first_group: Vec<usize>,
+    /// Built on first use, since only simulation of large behaviours needs it.
+    pub readers: OnceLock<Readers>,
 }
 
 impl Tables {

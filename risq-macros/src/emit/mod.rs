@@ -1,0 +1,107 @@
+//! From guarded commands to Rust. Nothing here can fail.
+//!
+//! The step code is built as text and parsed once, which in an unoptimised macro is many times
+//! quicker than joining token streams.
+
+mod body;
+mod flags;
+mod names;
+mod scalar;
+mod vector;
+mod vector_body;
+
+pub use names::identifier;
+
+use crate::shared::model::Model;
+use crate::shared::program::Program;
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use std::fmt::Write;
+
+/// `runtime` is the path of the `risq` crate.
+pub fn model(
+    model: &Model,
+    program: &Program,
+    runtime: &TokenStream,
+    name_span: Span,
+) -> TokenStream {
+    let (name, text) = (identifier(&model.name.text, name_span), &model.name.text);
+    let doc = names::doc_or(&model.name, "A RisQFLan model.");
+    let enums = names::enums(model, runtime);
+    let description =
+        serde_json::to_string(&(model, program)).expect("maps are keyed by field names");
+    let code = parse(&step_code(program));
+    let (words, attributes) = (program.words(), model.attributes.len());
+    // The block hides every generated name from the user, and the module hides the user's from it.
+    quote! {
+        #[doc = #doc]
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+        #[allow(non_camel_case_types, dead_code, unreachable_pub, clippy::upper_case_acronyms)]
+        pub enum #name {}
+
+        #[allow(unused, non_camel_case_types, unreachable_pub, clippy::all, clippy::pedantic)]
+        const _: () = {
+            mod __risq {
+                use #runtime::__private as rt;
+                #enums
+                pub type Words = [u64; #words];
+                pub type Places = [u8; #attributes];
+                pub type Text = &'static str;
+                pub static COMPILED: rt::Compiled = rt::Compiled::new(#description, BEHAVIOURS, FORMULAS);
+                #code
+            }
+
+            impl #runtime::Model for #name {
+                const NAME: __risq::Text = #text;
+                type Node = __risq::Node;
+                type Attacker = __risq::Attacker;
+                type AttackerState = __risq::AttackerState;
+                type Variable = __risq::Variable;
+                type Attribute = __risq::Attribute;
+                type Parameter = __risq::Parameter;
+                type Words = __risq::Words;
+                type Places = __risq::Places;
+                const NO_PLACES: __risq::Places = [0; #attributes];
+
+                fn compiled() -> &'static #runtime::__private::Compiled {
+                    &__risq::COMPILED
+                }
+            }
+        };
+    }
+}
+
+/// Defines `BEHAVIOURS` and `FORMULAS`, and all that they name.
+fn step_code(program: &Program) -> String {
+    let mut scalar = scalar::Scalar::new(program);
+    let mut vector = vector::Vector::new(program);
+    let mut behaviours = String::new();
+    for behaviour in &program.attackers {
+        let (groups, kernel) = (scalar.groups(behaviour), vector.kernel(behaviour));
+        let _ = write!(behaviours, "rt::Behaviour {{ groups: &[{groups}], kernel: {kernel} }},");
+    }
+    let mut formulas = String::new();
+    for &op in &program.formulas {
+        let _ = write!(
+            formulas,
+            "rt::Formula {{ scalar: {}, vector: {} }},",
+            scalar.formula(op),
+            vector.formula(op)
+        );
+    }
+    format!(
+        "static BEHAVIOURS: &[rt::Behaviour] = &[{behaviours}];\nstatic FORMULAS: &[rt::Formula] = &[{formulas}];\n{}{}",
+        scalar.finish(),
+        vector.finish()
+    )
+}
+
+fn parse(code: &str) -> TokenStream {
+    const WELL_FORMED: &str = "generated code is well formed";
+    // proc-macro2 would lex the text twice, the first time with its own unoptimised lexer.
+    if proc_macro::is_available() {
+        code.parse::<proc_macro::TokenStream>().expect(WELL_FORMED).into()
+    } else {
+        code.parse().expect(WELL_FORMED)
+    }
+}

@@ -1,0 +1,335 @@
+//! Code for one state at a time: a few small functions for each group of commands.
+//!
+//! In it, `s` is the state, `c` the table of constants and `t` the step count.
+
+use super::body::{Body, constant, size_constants};
+use super::flags::{WordTest, named_operands, split};
+use crate::shared::expr::Operator;
+use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program, flag_test};
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Write;
+
+/// An expression with more operations than this gets a function of its own.
+const LARGEST_INLINE: usize = 48;
+/// rustc compiles modules side by side, so large models are spread over several.
+const MODULE_BYTES: usize = 48_000;
+const INPUTS: &str = "s: &[u64], c: &[f64]";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Home {
+    Inline,
+    Function,
+    /// A function that calls others. It remembers its value at this index of `m`, or shared parts
+    /// could take exponential time.
+    Remembered(usize),
+}
+
+pub struct Scalar<'a> {
+    program: &'a Program,
+    homes: Vec<Home>,
+    remembered: usize,
+    /// Operations whose own function is called, and those for which it is still to be written.
+    called: BTreeSet<OpId>,
+    unwritten: Vec<OpId>,
+    /// Equal functions are written once.
+    paths: HashMap<String, String>,
+    modules: Vec<String>,
+}
+
+/// A body, and the names that it has given to operations.
+#[derive(Default)]
+struct Function {
+    body: Body,
+    names: HashMap<OpId, String>,
+    needs_memory: bool,
+    has_steps: bool,
+}
+
+impl<'a> Scalar<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let (mut homes, mut sizes, mut calls, mut remembered) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
+        for id in 0..program.ops.len() {
+            let operands = if program.constants.binary_search(&id).is_ok() {
+                Vec::new()
+            } else {
+                named_operands(&program.ops, id, 64)
+            };
+            let flag_words = (program.ops[id].operands().len() - operands.len()) / 16;
+            let size =
+                1 + flag_words + operands.iter().map(|&operand| sizes[operand]).sum::<usize>();
+            let calls_others = operands.iter().any(|&operand| calls[operand]);
+            homes.push(match (size > LARGEST_INLINE, calls_others) {
+                (false, _) => Home::Inline,
+                (true, false) => Home::Function,
+                (true, true) => {
+                    remembered += 1;
+                    Home::Remembered(remembered - 1)
+                }
+            });
+            sizes.push(if size > LARGEST_INLINE { 1 } else { size });
+            calls.push(calls_others || size > LARGEST_INLINE);
+        }
+        let modules = vec![String::new()];
+        Self {
+            program,
+            homes,
+            remembered,
+            called: BTreeSet::new(),
+            unwritten: Vec::new(),
+            paths: HashMap::new(),
+            modules,
+        }
+    }
+
+    /// The items of a list of `rt::Group`.
+    pub fn groups(&mut self, behaviour: &Behaviour) -> String {
+        let optional =
+            |path: Option<String>| path.map_or("None".to_owned(), |path| format!("Some({path})"));
+        let groups = behaviour.groups().map(|commands| {
+            let (weights, fits, update) =
+                (self.weights(commands), self.fits(commands), self.update(commands));
+            format!(
+                "rt::Group {{ weights: {weights}, fits: {}, update: {} }},",
+                optional(fits),
+                optional(update)
+            )
+        });
+        groups.collect()
+    }
+
+    pub fn formula(&mut self, op: OpId) -> String {
+        let mut function = Function { has_steps: true, ..Function::default() };
+        let value = self.name(&mut function, op);
+        self.define(
+            &format!("({INPUTS}, t: f64) -> f64"),
+            &function,
+            &format!("f64::from({value})"),
+        )
+    }
+
+    fn weights(&mut self, commands: &[Command]) -> String {
+        let mut function = Function::default();
+        let mut weights = vec!["0.0".to_owned(); GROUP];
+        for (weight, command) in weights.iter_mut().zip(commands) {
+            let [guard, value] =
+                [command.guard, command.weight].map(|op| self.name(&mut function, op));
+            *weight = function.body.bind(format!("rt::pick({guard}, {value}, 0.0)"));
+        }
+        self.define(
+            &format!("({INPUTS}) -> [f64; {GROUP}]"),
+            &function,
+            &format!("[{}]", weights.join(", ")),
+        )
+    }
+
+    fn fits(&mut self, commands: &[Command]) -> Option<String> {
+        let (mut function, mut certain, mut terms) = (Function::default(), u8::MAX, String::new());
+        for (place, command) in commands.iter().enumerate() {
+            if self.program.ops[command.fits] != Op::Bool(true) {
+                certain &= !(1 << place);
+                let _ = write!(
+                    terms,
+                    " | ({} as u8) << {place}u8",
+                    self.name(&mut function, command.fits)
+                );
+            }
+        }
+        (certain != u8::MAX).then(|| {
+            self.define(&format!("({INPUTS}) -> u8"), &function, &format!("{certain}u8{terms}"))
+        })
+    }
+
+    fn update(&mut self, commands: &[Command]) -> Option<String> {
+        let mut arms = String::new();
+        let mut outer = Function::default();
+        for (place, command) in commands.iter().enumerate() {
+            let (mut arm, mut checks, mut writes) =
+                (Function::default(), String::new(), String::new());
+            for (register, update) in self.program.computed_registers(command) {
+                let value = self.name(&mut arm, update);
+                let _ = write!(checks, "if !{value}.is_finite() {{ return false; }}");
+                // Adding zero turns -0 into 0, so that equal numbers are equal words.
+                let _ = write!(
+                    writes,
+                    "s[{}] = ({value} + 0.0).to_bits();",
+                    self.program.bit_words + register
+                );
+            }
+            for (bit, update) in self.program.computed_bits(command) {
+                let (value, word, shift) = (self.name(&mut arm, update), bit / 64, bit % 64);
+                let _ = write!(
+                    writes,
+                    "s[{word}] = s[{word}] & {:#x}u64 | ({value} as u64) << {shift}u32;",
+                    !(1_u64 << shift)
+                );
+            }
+            outer.needs_memory |= arm.needs_memory;
+            if !writes.is_empty() {
+                let _ = write!(arms, "{place} => {{ {}{checks}{writes} }}", arm.body.text);
+            }
+        }
+        let signature = "(place: usize, s: &mut [u64], c: &[f64]) -> bool";
+        (!arms.is_empty()).then(|| {
+            self.define(signature, &outer, &format!("match place {{ {arms} _ => {{}} }} true"))
+        })
+    }
+
+    /// Writes a function that the runtime calls, and returns its path.
+    fn define(&mut self, signature: &str, function: &Function, result: &str) -> String {
+        let mut start = String::new();
+        if function.needs_memory {
+            let _ = write!(start, "let m = &mut [None; {}];", self.remembered);
+        }
+        let text = self.complete(signature, &format!("{start}{}{result}", function.body.text));
+        if let Some(path) = self.paths.get(&text) {
+            return path.clone();
+        }
+        let name = format!("f{}", self.paths.len());
+        let path = self.write(&name, &text);
+        self.paths.insert(text, path.clone());
+        path
+    }
+
+    /// One assertion up front lets the optimiser drop every bounds check.
+    fn complete(&self, signature: &str, code: &str) -> String {
+        let constants = size_constants(self.program, code);
+        format!(
+            "{signature} {{ rt::sized::<u64, {}>(s); {constants} {code} }}",
+            self.program.words()
+        )
+    }
+
+    fn write(&mut self, name: &str, text: &str) -> String {
+        if self.modules.last().is_some_and(|module| module.len() > MODULE_BYTES) {
+            self.modules.push(String::new());
+        }
+        let index = self.modules.len() - 1;
+        let _ = writeln!(self.modules[index], "pub fn {name}{text}");
+        format!("part{index}::{name}")
+    }
+
+    /// All functions, as items.
+    pub fn finish(mut self) -> String {
+        let mut imports = String::new();
+        while let Some(id) = self.unwritten.pop() {
+            let mut function = Function { has_steps: true, ..Function::default() };
+            for operand in named_operands(&self.program.ops, id, 64) {
+                self.name(&mut function, operand);
+            }
+            let value = format!("f64::from({})", self.operation(id, &function.names));
+            let (memory, code) = match self.homes[id] {
+                Home::Remembered(index) => (
+                    format!(", m: &mut [Option<f64>; {}]", self.remembered),
+                    format!(
+                        "if let Some(v) = m[{index}] {{ return v; }} {} let v = {value}; m[{index}] = Some(v); v",
+                        function.body.text
+                    ),
+                ),
+                _ => (String::new(), format!("{}{value}", function.body.text)),
+            };
+            let text = self.complete(&format!("({INPUTS}, t: f64{memory}) -> f64"), &code);
+            let _ = writeln!(imports, "use {};", self.write(&format!("op{id}"), &text));
+        }
+        let modules = self.modules.iter().enumerate();
+        modules.fold(imports, |all, (index, items)| {
+            all + &format!("mod part{index} {{ use super::rt; {items} }}\n")
+        })
+    }
+
+    /// The recursion ends at operations with functions of their own, so `LARGEST_INLINE` bounds it.
+    fn name(&mut self, function: &mut Function, id: OpId) -> String {
+        if let Some(name) = function.names.get(&id) {
+            return name.clone();
+        }
+        let op = &self.program.ops[id];
+        let typed =
+            |number: String| if op.is_condition() { format!("({number} != 0.0)") } else { number };
+        let name = if let Op::Bool(truth) = op {
+            truth.to_string()
+        } else if let Some(number) = constant(self.program, id) {
+            typed(number)
+        } else if self.homes[id] == Home::Inline {
+            for operand in named_operands(&self.program.ops, id, 64) {
+                self.name(function, operand);
+            }
+            function.body.bind(self.operation(id, &function.names))
+        } else {
+            if self.called.insert(id) {
+                self.unwritten.push(id);
+            }
+            let remembers = self.homes[id] != Home::Function;
+            function.needs_memory |= remembers;
+            let (steps, memory) =
+                (if function.has_steps { "t" } else { "0.0" }, if remembers { ", m" } else { "" });
+            function.body.bind(typed(format!("super::op{id}(s, c, {steps}{memory})")))
+        };
+        function.names.insert(id, name.clone());
+        name
+    }
+
+    /// Uses `&` and `|`, which do not branch: guards are as good as random to the processor.
+    fn operation(&self, id: OpId, names: &HashMap<OpId, String>) -> String {
+        let ops = &self.program.ops;
+        let joined = |conditions: &[OpId],
+                      word: fn(usize, WordTest) -> String,
+                      other: fn(&str) -> String,
+                      by: &str| {
+            let split = split(ops, conditions, 64);
+            let words = split.words.into_iter().map(|(index, test)| word(index, test));
+            words
+                .chain(split.others.iter().map(|id| other(&names[id])))
+                .collect::<Vec<_>>()
+                .join(by)
+        };
+        let all_match = |index, WordTest { mask, value }| {
+            format!("(s[{index}] & {mask:#x}u64 == {value:#x}u64)")
+        };
+        if flag_test(ops, id).is_some() {
+            return joined(&[id], all_match, str::to_owned, "");
+        }
+        match &ops[id] {
+            Op::All(conditions) => joined(conditions, all_match, str::to_owned, " & "),
+            Op::Any(conditions) => {
+                let one_matches = |index, WordTest { mask, value }| {
+                    format!("(s[{index}] & {mask:#x}u64 != {:#x}u64)", mask & !value)
+                };
+                joined(conditions, one_matches, str::to_owned, " | ")
+            }
+            Op::AtLeast(k, conditions) => {
+                let matches = |index, WordTest { mask, value }| {
+                    format!("((s[{index}] ^ {:#x}u64) & {mask:#x}u64).count_ones()", !value & mask)
+                };
+                format!(
+                    "{} >= {k}u32",
+                    joined(conditions, matches, |name| format!("({name} as u32)"), " + ")
+                )
+            }
+            Op::Not(a) => format!("!{}", names[a]),
+            Op::Compare(comparison, a, b) => {
+                format!("{} {} {}", names[a], comparison.symbol(), names[b])
+            }
+            Op::NotFinite(a) => format!("!{}.is_finite()", names[a]),
+            Op::Register(register) => {
+                format!("f64::from_bits(s[{}])", self.program.bit_words + register)
+            }
+            Op::Steps => "t".to_owned(),
+            Op::Negate(a) => format!("-{}", names[a]),
+            Op::Arithmetic(Operator::Power, a, b) => format!("rt::pow({}, {})", names[a], names[b]),
+            Op::Arithmetic(operator, a, b) => {
+                format!("{} {} {}", names[a], operator.symbol(), names[b])
+            }
+            Op::Select(condition, yes, no) => {
+                format!("rt::pick({}, {}, {})", names[condition], names[yes], names[no])
+            }
+            Op::Bool(_)
+            | Op::Bit(_)
+            | Op::Literal(_)
+            | Op::Parameter(_)
+            | Op::Scale(_)
+            | Op::Units(..) => {
+                unreachable!("constants and flags are named without an operation")
+            }
+        }
+    }
+}

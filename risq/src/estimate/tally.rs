@@ -1,0 +1,58 @@
+//! What a number of runs have shown.
+
+use crate::stats::Sum;
+use serde::{Deserialize, Serialize};
+
+/// The lists hold one `Sum` for each property, over and over, and end where the rest would be empty.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Tally {
+    pub runs: u64,
+    pub steps: u64,
+    /// `when`: the runs in which the condition came to hold, and those cut off before.
+    pub reached: u64,
+    pub undecided: u64,
+    /// The samples; in a step query, those of each step in turn.
+    pub samples: Vec<Sum>,
+    /// Step queries: runs that deadlocked just before each step, and so count for all later ones too.
+    pub settled: Vec<Sum>,
+    /// Steady state: how much each run's average moved between the last two quarters of the run.
+    pub drift: Vec<Sum>,
+}
+
+/// Adds to the `Sum` at an index, making the list longer if need be.
+pub(super) fn add(sums: &mut Vec<Sum>, index: usize, sum: &Sum) {
+    if sums.len() <= index {
+        sums.resize(index + 1, Sum::default());
+    }
+    sums[index].merge(sum);
+}
+
+impl Tally {
+    pub fn merge(&mut self, other: Self) {
+        self.runs += other.runs;
+        self.steps += other.steps;
+        self.reached += other.reached;
+        self.undecided += other.undecided;
+        for (own, other) in [
+            (&mut self.samples, other.samples),
+            (&mut self.settled, other.settled),
+            (&mut self.drift, other.drift),
+        ] {
+            if own.is_empty() {
+                *own = other;
+            } else {
+                other.iter().enumerate().for_each(|(index, sum)| add(own, index, sum));
+            }
+        }
+    }
+
+    /// The samples of one of `properties` properties, at each step in turn, without end.
+    pub fn series(&self, property: usize, properties: usize) -> impl Iterator<Item = Sum> {
+        (property..).step_by(properties).scan(Sum::default(), |settled, index| {
+            self.settled.get(index).inspect(|sum| settled.merge(sum));
+            let mut all = self.samples.get(index).copied().unwrap_or_default();
+            all.merge(settled);
+            Some(all)
+        })
+    }
+}

@@ -1,0 +1,153 @@
+//! What is known about a set of states, and what follows from it.
+
+use super::Interval;
+use crate::machine::Machine;
+use crate::shared::expr::{Comparison, Operator};
+use crate::shared::program::{Op, OpId, reachable};
+use std::collections::HashMap;
+
+pub(crate) struct Knowledge<'a> {
+    machine: &'a Machine,
+    registers: Vec<Interval>,
+    steps: Interval,
+    /// One state's bit words; without them any flag may have either value.
+    flags: Option<&'a [u64]>,
+    assumed: HashMap<OpId, Interval>,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(machine: &'a Machine, registers: Vec<Interval>, steps: Interval) -> Self {
+        Self { machine, registers, steps, flags: None, assumed: HashMap::new() }
+    }
+
+    /// One state, at any of these steps.
+    pub fn of_state(machine: &'a Machine, state: &'a [u64], steps: Interval) -> Self {
+        let program = machine.program();
+        let registers = (0..program.registers.len())
+            .map(|register| Interval::point(program.register(register, state)));
+        Self { flags: Some(state), ..Self::new(machine, registers.collect(), steps) }
+    }
+
+    pub fn into_registers(self) -> Vec<Interval> {
+        self.registers
+    }
+
+    pub fn range(&self, root: OpId) -> Interval {
+        self.ranges(root)[&root]
+    }
+
+    fn ranges(&self, root: OpId) -> HashMap<OpId, Interval> {
+        let mut ranges = HashMap::new();
+        for id in reachable(&self.machine.program().ops, [root]) {
+            let range = self.assumed.get(&id).copied().unwrap_or_else(|| self.derive(id, &ranges));
+            ranges.insert(id, range);
+        }
+        ranges
+    }
+
+    fn derive(&self, id: OpId, ranges: &HashMap<OpId, Interval>) -> Interval {
+        let at_least = |k: usize, conditions: &[OpId]| {
+            let count = |end: fn(&Interval) -> f64| {
+                conditions.iter().filter(|id| end(&ranges[id]) == 1.0).count()
+            };
+            Interval::of_truth(count(|range| range.low) >= k, count(|range| range.high) >= k)
+        };
+        match &self.machine.program().ops[id] {
+            Op::Bit(bit) => self.flags.map_or(Interval::EITHER, |words| {
+                Interval::point((words[bit / 64] >> (bit % 64) & 1) as f64)
+            }),
+            Op::Register(register) => self.registers[*register],
+            Op::Steps => self.steps,
+            Op::Not(a) => Interval::TRUE.apply(Operator::Subtract, ranges[a]),
+            Op::All(conditions) => at_least(conditions.len(), conditions),
+            Op::Any(conditions) => at_least(1, conditions),
+            Op::AtLeast(k, conditions) => at_least(*k, conditions),
+            Op::Compare(comparison, a, b) => ranges[a].compare(*comparison, ranges[b]),
+            Op::NotFinite(_) => Interval::EITHER,
+            Op::Negate(a) => ranges[a].negate(),
+            Op::Arithmetic(operator, a, b) => ranges[a].apply(*operator, ranges[b]),
+            Op::Select(condition, yes, no) => match ranges[condition] {
+                Interval::TRUE => ranges[yes],
+                Interval::FALSE => ranges[no],
+                _ => ranges[yes].join(ranges[no]),
+            },
+            Op::Bool(_) | Op::Literal(_) | Op::Parameter(_) | Op::Scale(_) | Op::Units(..) => {
+                Some(self.machine.initial_values[id])
+                    .filter(|value| !value.is_nan())
+                    .map_or(Interval::ALL, Interval::point)
+            }
+        }
+    }
+
+    /// Narrows the knowledge to the states where the condition holds. False if there are none.
+    pub fn assume(&mut self, condition: OpId) -> bool {
+        let ops = &self.machine.program().ops;
+        let mut ranges = self.ranges(condition);
+        let mut wanted = std::collections::BTreeMap::from([(condition, Interval::TRUE)]);
+        // Users come after their operands, so going down settles each operation once.
+        while let Some((id, want)) = wanted.pop_last() {
+            let range = ranges[&id].meet(want);
+            if range.is_empty() {
+                return false;
+            }
+            ranges.insert(id, range);
+            match ops[id] {
+                Op::Register(register) => self.registers[register] = range,
+                ref op if op.is_condition() => self.assumed.extend([(id, range)]),
+                _ => {}
+            }
+            for (operand, want) in consequences(&ops[id], range, &ranges) {
+                wanted.entry(operand).and_modify(|other| *other = other.meet(want)).or_insert(want);
+            }
+        }
+        true
+    }
+}
+
+/// What it says about its operands that an operation lies in `range`.
+fn consequences(
+    op: &Op,
+    range: Interval,
+    ranges: &HashMap<OpId, Interval>,
+) -> Vec<(OpId, Interval)> {
+    use Comparison::{AtLeast, AtMost, Equal, Greater, Less, NotEqual};
+    use Operator::{Add, Divide, Multiply, Subtract};
+    let ordered = |small: OpId, large: OpId| {
+        let (below, above) = (
+            Interval { low: f64::NEG_INFINITY, ..ranges[&large] },
+            Interval { high: f64::INFINITY, ..ranges[&small] },
+        );
+        vec![(small, below), (large, above)]
+    };
+    let undo = |operator, other: OpId| {
+        let size = [range.low, range.high]
+            .into_iter()
+            .filter(|end| end.is_finite())
+            .fold(0.0, |most, end| end.abs().max(most));
+        range.loosened(size).apply(operator, ranges[&other]).loosened(0.0)
+    };
+    let is_factor = |id: OpId| !ranges[&id].contains(0.0);
+    match (op, range) {
+        (Op::Not(a), _) => vec![(*a, Interval::TRUE.apply(Subtract, range))],
+        (Op::All(conditions), Interval::TRUE) | (Op::Any(conditions), Interval::FALSE) => {
+            conditions.iter().map(|&condition| (condition, range)).collect()
+        }
+        (&Op::Compare(Less | AtMost, a, b), Interval::TRUE)
+        | (&Op::Compare(Greater | AtLeast, a, b), Interval::FALSE) => ordered(a, b),
+        (&Op::Compare(Less | AtMost, a, b), Interval::FALSE)
+        | (&Op::Compare(Greater | AtLeast, a, b), Interval::TRUE) => ordered(b, a),
+        (&Op::Compare(Equal, a, b), Interval::TRUE)
+        | (&Op::Compare(NotEqual, a, b), Interval::FALSE) => {
+            vec![(a, ranges[&b]), (b, ranges[&a])]
+        }
+        (Op::Negate(a), _) => vec![(*a, range.negate())],
+        (&Op::Arithmetic(Add, a, b), _) => vec![(a, undo(Subtract, b)), (b, undo(Subtract, a))],
+        (&Op::Arithmetic(Subtract, a, b), _) => {
+            vec![(a, undo(Add, b)), (b, undo(Subtract, a).negate())]
+        }
+        (&Op::Arithmetic(Multiply, a, b), _) if is_factor(b) => vec![(a, undo(Divide, b))],
+        (&Op::Arithmetic(Multiply, a, b), _) if is_factor(a) => vec![(b, undo(Divide, a))],
+        (&Op::Arithmetic(Divide, a, b), _) if is_factor(b) => vec![(a, undo(Multiply, b))],
+        _ => Vec::new(),
+    }
+}

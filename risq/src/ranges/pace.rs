@@ -1,0 +1,127 @@
+//! How fast counters can move: registers that are only ever added to.
+
+use super::{Interval, Knowledge};
+use crate::machine::Machine;
+use crate::shared::expr::Operator;
+use crate::shared::program::{Command, Op, OpId, flag_test};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Each interval includes 0.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// What any one step can add.
+    step: Interval,
+    /// What a step can add again and again.
+    repeated: Interval,
+    /// What all the other additions can come to in a whole run.
+    once: Interval,
+}
+
+/// The amounts that the update adds to the register, if that is all it does.
+pub(super) fn terms(ops: &[Op], register: usize, mut update: OpId) -> Option<Vec<(OpId, bool)>> {
+    let mut terms = Vec::new();
+    while ops[update] != Op::Register(register) {
+        let Op::Arithmetic(operator @ (Operator::Add | Operator::Subtract), left, right) =
+            ops[update]
+        else {
+            return None;
+        };
+        let swapped = operator == Operator::Add && ops[right] == Op::Register(register);
+        terms.push((if swapped { left } else { right }, operator == Operator::Subtract));
+        update = if swapped { right } else { left };
+    }
+    Some(terms)
+}
+
+/// For each register its pace, if it is a counter. `always` bounds the registers.
+pub(super) fn paces(machine: &Machine, always: &[Interval]) -> Vec<Option<Pace>> {
+    let (ops, zero) = (&machine.program().ops, Interval::point(0.0));
+    let clearable = clearable_flags(machine);
+    let mut paces = vec![Some(Pace { step: zero, repeated: zero, once: zero }); always.len()];
+    let mut once: BTreeMap<(usize, usize), Interval> = BTreeMap::new();
+    for command in &machine.behaviour().commands {
+        for &(register, update) in &command.registers {
+            let (Some(pace), Some(terms)) = (&mut paces[register], terms(ops, register, update))
+            else {
+                paces[register] = None;
+                continue;
+            };
+            let mut by_flag: BTreeMap<Option<usize>, Interval> = BTreeMap::new();
+            for (term, negated) in terms {
+                let (amount, flag) = addition(machine, always, command, term, &clearable);
+                let sum = by_flag.entry(flag).or_insert(zero);
+                *sum = sum.apply(
+                    Operator::Add,
+                    if negated { amount.negate() } else { amount }.join(zero),
+                );
+            }
+            pace.step = pace
+                .step
+                .join(by_flag.values().fold(zero, |sum, &amount| sum.apply(Operator::Add, amount)));
+            for (flag, amount) in by_flag {
+                let most = flag.map_or(&mut pace.repeated, |flag| {
+                    once.entry((register, flag)).or_insert(zero)
+                });
+                *most = most.join(amount);
+            }
+        }
+    }
+    for ((register, _), amount) in once {
+        if let Some(pace) = &mut paces[register] {
+            pace.once = pace.once.apply(Operator::Add, amount);
+        }
+    }
+    paces
+}
+
+/// A term's range, and a flag that adding it sets for good, so that it is added once at most.
+fn addition(
+    machine: &Machine,
+    always: &[Interval],
+    command: &Command,
+    term: OpId,
+    clearable: &BTreeSet<usize>,
+) -> (Interval, Option<usize>) {
+    let ops = &machine.program().ops;
+    let mut conditions = vec![command.guard];
+    if let Op::Select(condition, _, otherwise) = ops[term]
+        && ops[otherwise].known() == Some(0.0)
+    {
+        conditions.insert(0, condition);
+    }
+    let mut knowledge = Knowledge::new(machine, always.to_vec(), Interval::ALL);
+    if !conditions.iter().all(|&condition| knowledge.assume(condition)) {
+        return (Interval::point(0.0), None);
+    }
+    let parts = conditions
+        .iter()
+        .flat_map(|&id| if let Op::All(parts) = &ops[id] { parts.clone() } else { vec![id] });
+    let mut unset = parts
+        .filter_map(|part| flag_test(ops, part))
+        .filter(|(bit, value)| !value && !clearable.contains(bit));
+    let is_set = |bit| {
+        command
+            .bits
+            .iter()
+            .any(|&(other, update)| other == bit && knowledge.range(update) == Interval::TRUE)
+    };
+    (knowledge.range(term), unset.find(|&(bit, _)| is_set(bit)).map(|(bit, _)| bit))
+}
+
+fn clearable_flags(machine: &Machine) -> BTreeSet<usize> {
+    let ops = &machine.program().ops;
+    let stays_set = |bit, update: OpId| match &ops[update] {
+        Op::Any(parts) => parts.iter().any(|&part| ops[part] == Op::Bit(bit)),
+        other => *other == Op::Bool(true),
+    };
+    let updates = machine.behaviour().commands.iter().flat_map(|command| &command.bits);
+    updates.filter(|&&(bit, update)| !stays_set(bit, update)).map(|&(bit, _)| bit).collect()
+}
+
+impl Pace {
+    /// How far the counter can have moved after this many steps, which may be infinite.
+    pub fn distance(self, steps: f64) -> Interval {
+        let times = |amount: Interval| amount.apply(Operator::Multiply, Interval::point(steps));
+        times(self.step).meet(times(self.repeated).apply(Operator::Add, self.once))
+    }
+}

@@ -1,0 +1,207 @@
+//! Loops that run generated vector code over columns, behind plain function pointers.
+
+use super::columns::{Bitmap, CAPACITY, Column, Columns};
+use super::dispatch::{InstructionSet, Job};
+use super::lanes::{Choice, Lanes, Numbers};
+use fearless_simd::prelude::*;
+
+/// Generated for each small behaviour.
+pub trait VectorStep {
+    /// Whether any command has computed updates.
+    const UPDATES: bool;
+    fn choose<S: Simd>(lanes: Lanes<'_, S>, constants: &[f64], draws: S::u32s) -> Choice<S>;
+    fn update<S: Simd>(
+        lanes: Lanes<'_, S>,
+        constants: &[f64],
+        codes: S::u32s,
+    ) -> impl Commit<S> + use<Self, S>;
+}
+
+/// Generated for a condition in a query.
+pub trait VectorCondition {
+    fn evaluate<S: Simd>(lanes: Lanes<'_, S>, constants: &[f64], steps: f64) -> S::mask32s;
+}
+
+/// Generated for a number in a query.
+pub trait VectorNumber {
+    fn evaluate<S: Simd>(lanes: Lanes<'_, S>, constants: &[f64], steps: f64) -> Numbers<S>;
+}
+
+/// Hides the sizes of `Updates`.
+pub trait Commit<S: Simd> {
+    /// Stores the values, unless one is not finite.
+    fn commit(self, simd: S, columns: &mut Columns, first: usize) -> bool;
+}
+
+/// New values of halves and of registers, each with its index.
+pub struct Updates<S: Simd, const H: usize, const R: usize>(
+    pub [(usize, S::u32s); H],
+    pub [(usize, Numbers<S>); R],
+);
+
+impl<S: Simd, const H: usize, const R: usize> Commit<S> for Updates<S, H, R> {
+    #[inline(always)]
+    fn commit(self, simd: S, columns: &mut Columns, first: usize) -> bool {
+        let lanes = Lanes { simd, columns, first };
+        let (mut broken, zero) = (lanes.truth(false), lanes.number(0.0)[0]);
+        for (_, value) in self.1 {
+            broken |= lanes.not_finite(value);
+        }
+        if broken.any_true() {
+            return false;
+        }
+        for (index, value) in self.0 {
+            value.store_slice(&mut columns.halves[index].0[first..][..Lanes::<S>::COUNT]);
+        }
+        for (index, [low, high]) in self.1 {
+            // Adding zero turns -0 into 0, as scalar code does.
+            store::<S>([low + zero, high + zero], &mut columns.registers[index], first);
+        }
+        true
+    }
+}
+
+#[inline(always)]
+fn store<S: Simd>(numbers: Numbers<S>, column: &mut Column<f64>, first: usize) {
+    let (low, high) = column.0[first..][..Lanes::<S>::COUNT].split_at_mut(Lanes::<S>::COUNT / 2);
+    numbers[0].store_slice(low);
+    numbers[1].store_slice(high);
+}
+
+/// Runs the body for each vector among the first `runs` positions.
+macro_rules! for_each_vector {
+    ($first:ident in $runs:expr, $body:block) => {
+        // Saying that `runs` is within the capacity lets the optimiser drop the bounds checks.
+        for vector in 0..$runs.min(CAPACITY).div_ceil(Lanes::<S>::COUNT) {
+            let $first = vector * Lanes::<S>::COUNT;
+            $body
+        }
+    };
+}
+
+/// Likewise, and fills a bitmap with the masks that the body gives. Bits past `runs` are arbitrary.
+macro_rules! fill_bitmap {
+    ($bitmap:expr, $first:ident in $runs:expr, $mask:block) => {
+        let mut word = 0;
+        for_each_vector!($first in $runs, {
+            let mask: S::mask32s = $mask;
+            word = if $first % 64 == 0 { 0 } else { word } | mask.to_bitmask() << ($first % 64);
+            $bitmap[$first / 64] = word;
+        });
+    };
+}
+
+/// Defines a function that takes an instruction set and runs its body with `simd: S` for that set.
+macro_rules! vectorised {
+    ($(#[$doc:meta])* $visible:vis fn $name:ident$(<$generic:ident: $bound:ident>)?($simd:ident, $($argument:ident: $type:ty),*) -> $output:ty $body:block) => {
+        $(#[$doc])*
+        $visible fn $name$(<$generic: $bound>)?(set: InstructionSet, $($argument: $type),*) -> $output {
+            // As parameters, unlike as fields, references tell the optimiser that they do not alias.
+            #[inline(always)]
+            fn body<S: Simd $(, $generic: $bound)?>($simd: S, $($argument: $type),*) -> $output $body
+
+            struct Call<Arguments $(, $generic)?>(Arguments $(, std::marker::PhantomData<$generic>)?);
+            impl$(<$generic: $bound>)? Job for Call<($($type,)*) $(, $generic)?> {
+                type Output = $output;
+
+                #[inline(always)]
+                fn run<S: Simd>(self, simd: S) -> $output {
+                    let ($($argument,)*) = self.0;
+                    body::<S $(, $generic)?>(simd, $($argument),*)
+                }
+            }
+            set.run(Call(($($argument,)*) $(, std::marker::PhantomData::<$generic>)?))
+        }
+    };
+}
+
+vectorised! {
+    /// Finds the code of the command that each run's draw selects.
+    fn choose<K: VectorStep>(simd, columns: &Columns, constants: &[f64], runs: usize, draws: &Column<u32>, codes: &mut Column<u32>, special: &mut Bitmap) -> () {
+        fill_bitmap!(special, first in runs, {
+            let draws = S::u32s::from_slice(simd, &draws.0[first..][..Lanes::<S>::COUNT]);
+            let choice = K::choose(Lanes { simd, columns, first }, constants, draws);
+            choice.codes.store_slice(&mut codes.0[first..][..Lanes::<S>::COUNT]);
+            choice.special
+        });
+    }
+}
+
+vectorised! {
+    /// Does the computed updates. Returns how many positions it got through before a value that is not finite.
+    fn update<K: VectorStep>(simd, columns: &mut Columns, constants: &[f64], runs: usize, codes: &Column<u32>) -> usize {
+        for_each_vector!(first in runs, {
+            let codes = S::u32s::from_slice(simd, &codes.0[first..][..Lanes::<S>::COUNT]);
+            if !K::update(Lanes { simd, columns, first }, constants, codes).commit(simd, columns, first) {
+                return first;
+            }
+        });
+        runs
+    }
+}
+
+vectorised! {
+    fn condition<F: VectorCondition>(simd, columns: &Columns, constants: &[f64], steps: f64, runs: usize, holds: &mut Bitmap) -> () {
+        fill_bitmap!(holds, first in runs, { F::evaluate(Lanes { simd, columns, first }, constants, steps) });
+    }
+}
+
+vectorised! {
+    fn number<F: VectorNumber>(simd, columns: &Columns, constants: &[f64], steps: f64, runs: usize, values: &mut Column<f64>) -> () {
+        for_each_vector!(first in runs, {
+            store::<S>(F::evaluate(Lanes { simd, columns, first }, constants, steps), values, first);
+        });
+    }
+}
+
+vectorised! {
+    pub(crate) fn flag_holds(simd, columns: &Columns, bit: usize, runs: usize, holds: &mut Bitmap) -> () {
+        fill_bitmap!(holds, first in runs, {
+            let lanes = Lanes { simd, columns, first };
+            lanes.matches(lanes.half(bit / 32), 1 << (bit % 32), 1 << (bit % 32))
+        });
+    }
+}
+
+vectorised! {
+    /// Most properties are single flags, and counting them needs no bitmap.
+    pub(crate) fn count_flag(_simd, columns: &Columns, bit: usize, runs: usize) -> u32 {
+        columns.halves[bit / 32].0[..runs].iter().map(|half| half >> (bit % 32) & 1).sum()
+    }
+}
+
+type Choose =
+    fn(InstructionSet, &Columns, &[f64], usize, &Column<u32>, &mut Column<u32>, &mut Bitmap);
+type Update = fn(InstructionSet, &mut Columns, &[f64], usize, &Column<u32>) -> usize;
+
+/// A `VectorStep` without its type.
+pub struct Kernel {
+    pub(crate) choose: Choose,
+    pub(crate) update: Option<Update>,
+}
+
+impl Kernel {
+    #[must_use]
+    pub const fn of<K: VectorStep>() -> Self {
+        Self { choose: choose::<K>, update: if K::UPDATES { Some(update::<K>) } else { None } }
+    }
+}
+
+/// A `VectorCondition` or a `VectorNumber` without its type.
+pub enum VectorFormula {
+    None,
+    Condition(fn(InstructionSet, &Columns, &[f64], f64, usize, &mut Bitmap)),
+    Number(fn(InstructionSet, &Columns, &[f64], f64, usize, &mut Column<f64>)),
+}
+
+impl VectorFormula {
+    #[must_use]
+    pub const fn condition<F: VectorCondition>() -> Self {
+        Self::Condition(condition::<F>)
+    }
+
+    #[must_use]
+    pub const fn number<F: VectorNumber>() -> Self {
+        Self::Number(number::<F>)
+    }
+}
