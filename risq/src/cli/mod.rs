@@ -7,6 +7,7 @@ mod context;
 mod destination;
 mod draw;
 mod estimate;
+mod exact;
 mod help;
 mod options;
 mod output;
@@ -38,6 +39,8 @@ struct Arguments {
 enum Command {
     /// Estimate the queries from simulated runs, with confidence intervals
     Estimate(estimate::Options),
+    /// Build the Markov chain and solve the queries exactly
+    Exact(exact::Options),
     /// Explain one run step by step, and sum up where runs deadlock
     Simulate(simulate::Options),
     /// Draw the diagram or the attacker's behaviour, as SVG or DOT
@@ -90,6 +93,7 @@ fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
     match &arguments.command {
         None => blocks::run(&arguments.blocks, context),
         Some(Command::Estimate(options)) => estimate::run(options, context),
+        Some(Command::Exact(options)) => exact::run(options, context),
         Some(Command::Simulate(options)) => simulate::run(options, context),
         Some(Command::Draw(options)) => draw::run(options, context),
     }

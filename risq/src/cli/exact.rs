@@ -1,0 +1,38 @@
+//! The `exact` command.
+
+use super::context::Context;
+use super::options::Selection;
+use super::printing::Printing;
+use super::values::count;
+use crate::{Error, Exact, exact};
+use clap::Args;
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Options {
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    size: Size,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+#[derive(Args)]
+pub(super) struct Size {
+    /// Give up on a chain with more states than this [default: 10000000]
+    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
+    max_states: Option<u64>,
+}
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.selection.plan(context)?;
+    let output = options.printing.open(context)?;
+    options.printing.print(&exact::run(&plan, &options.size.settings())?, output, context)
+}
+
+impl Size {
+    pub fn settings(&self) -> Exact {
+        self.max_states.into_iter().fold(Exact::new(), Exact::max_states)
+    }
+}
