@@ -5,8 +5,9 @@ use super::options::Selection;
 use super::output::Output;
 use super::printing::Printing;
 use super::values::count;
+use crate::estimate::{self, EventLog};
 use crate::plan::Plan;
-use crate::{Error, Results};
+use crate::{Error, Estimate, Results};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -56,8 +57,24 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
 impl Sampling {
     /// Estimates the plan, and writes its event logs.
     pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
-        self.open_logs(plan, context)?;
-        Err(Error::request("estimation is not supported yet"))
+        let mut files = self.open_logs(plan, context)?;
+        let mut logs: Vec<EventLog<'_>> = files
+            .iter_mut()
+            .map(|LogFile(output, queries)| EventLog::new(queries.clone(), output))
+            .collect();
+        let results = estimate::run(plan, &self.settings(), &mut logs)?;
+        drop(logs);
+        files.into_iter().try_for_each(|LogFile(output, _)| output.finish())?;
+        Ok(results)
+    }
+
+    fn settings(&self) -> Estimate {
+        let settings = Estimate::default();
+        let settings = self.delta.into_iter().fold(settings, Estimate::delta);
+        let settings = self.alpha.into_iter().fold(settings, Estimate::alpha);
+        let settings = self.runs.into_iter().fold(settings, Estimate::runs);
+        let settings = self.seed.into_iter().fold(settings, Estimate::seed);
+        self.max_steps.into_iter().fold(settings, Estimate::max_steps)
     }
 
     fn open_logs(&self, plan: &Plan, context: &Context) -> Result<Vec<LogFile>, Error> {
