@@ -13,6 +13,7 @@ mod machine;
 mod output;
 mod plan;
 mod ranges;
+mod report;
 mod results;
 mod stats;
 pub mod trace;

@@ -68,7 +68,7 @@ impl Sampling {
         Ok(results)
     }
 
-    fn settings(&self) -> Estimate {
+    pub fn settings(&self) -> Estimate {
         let settings = Estimate::default();
         let settings = self.delta.into_iter().fold(settings, Estimate::delta);
         let settings = self.alpha.into_iter().fold(settings, Estimate::alpha);

@@ -12,6 +12,7 @@ mod help;
 mod options;
 mod output;
 mod printing;
+mod report;
 mod simulate;
 mod values;
 
@@ -45,6 +46,8 @@ enum Command {
     Simulate(simulate::Options),
     /// Draw the diagram or the attacker's behaviour, as SVG or DOT
     Draw(draw::Options),
+    /// Write the results, plots and diagram as one self-contained HTML page
+    Report(report::Options),
 }
 
 /// Runs the command line of a model: call it from `main`, and return what it returns.
@@ -96,5 +99,6 @@ fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
         Some(Command::Exact(options)) => exact::run(options, context),
         Some(Command::Simulate(options)) => simulate::run(options, context),
         Some(Command::Draw(options)) => draw::run(options, context),
+        Some(Command::Report(options)) => report::run(options, context),
     }
 }

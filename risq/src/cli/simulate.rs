@@ -15,8 +15,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 const DEFAULT_STEPS: u64 = 100;
-/// The summary of deadlocks follows runs this far even beside a short trace, or an endless one.
-const HORIZON: (u64, u64) = (500, 100_000);
 const MOST_SCENARIOS: usize = 100;
 
 #[derive(Args)]
@@ -118,7 +116,7 @@ fn simulate(plan: &Plan, scenario: usize, settings: &Settings) -> Result<Simulat
     let own = machine.model().simulate.clone().unwrap_or_default();
     let seed = settings.seed.or(own.seed).unwrap_or(0);
     let steps = settings.steps.or(own.steps).unwrap_or(DEFAULT_STEPS);
-    let horizon = steps.clamp(HORIZON.0, HORIZON.1);
+    let horizon = trace::horizon(steps);
     let runs = settings.runs.unwrap_or_else(|| trace::affordable_runs(&machine, horizon));
     Ok(Simulation {
         trace: trace::trace(&machine, seed, steps, &plan.hooks)?,

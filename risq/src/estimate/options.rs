@@ -16,11 +16,11 @@ const LEAST_ALPHA: f64 = 1e-100;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Estimate {
-    delta: Option<f64>,
-    alpha: Option<f64>,
-    runs: Option<u64>,
-    seed: u64,
-    max_steps: Option<u64>,
+    pub(crate) delta: Option<f64>,
+    pub(crate) alpha: Option<f64>,
+    pub(crate) runs: Option<u64>,
+    pub(crate) seed: u64,
+    pub(crate) max_steps: Option<u64>,
     instruction_set: Option<InstructionSet>,
 }
 

@@ -28,7 +28,7 @@ use memory::Limits;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Exact {
-    max_states: Option<u64>,
+    pub(crate) max_states: Option<u64>,
 }
 
 impl Exact {

@@ -74,18 +74,24 @@ impl Plan {
         Machine::new(self.compiled, self.attackers[scenario], parameters)
     }
 
-    /// Refuses the plan before any work if it is empty or too large, or if a scenario is invalid or
-    /// fails the engine's own `check`.
-    pub fn validate(&self, check: impl Fn(&Machine) -> Result<(), Error>) -> Result<(), Error> {
+    /// The number of scenarios, if it is neither 0 nor above the limit.
+    pub fn counted_scenarios(&self) -> Result<usize, Error> {
         let scenarios = self.scenarios();
-        if self.questions.is_empty() {
-            return Err(Error::request("there is nothing to analyse: the model has no query"));
-        }
         if !(1..=MOST_SCENARIOS).contains(&scenarios) {
             let reason = format!(
                 "the sweep has {scenarios} scenarios, but must have from 1 to {MOST_SCENARIOS}"
             );
             return Err(Error::request(reason));
+        }
+        Ok(scenarios)
+    }
+
+    /// Refuses the plan before any work if it is empty or too large, or if a scenario is invalid or
+    /// fails the engine's own `check`.
+    pub fn validate(&self, check: impl Fn(&Machine) -> Result<(), Error>) -> Result<(), Error> {
+        let scenarios = self.counted_scenarios()?;
+        if self.questions.is_empty() {
+            return Err(Error::request("there is nothing to analyse: the model has no query"));
         }
         self.questions.iter().try_for_each(Question::validate)?;
         let rows =

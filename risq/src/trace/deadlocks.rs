@@ -65,8 +65,12 @@ pub(crate) fn deadlocks(
     survey(machine, runs, steps, seed, &Hooks::default())
 }
 
+/// How far a summary follows runs, even beside a short trace or query, or an endless one.
+pub(crate) fn horizon(steps: u64) -> u64 {
+    steps.clamp(500, 100_000)
+}
+
 /// As many runs as take well under a second even if none deadlocks, and never under 100.
-#[cfg(feature = "cli")]
 pub(crate) fn affordable_runs(machine: &Machine, steps: u64) -> u64 {
     // Costs are counted in commands looked at.
     const BUDGET: u64 = 100_000_000;

@@ -13,9 +13,7 @@ pub use blocked::{Blocked, Obstacle, Reason};
 pub use deadlocks::{Deadlock, Deadlocks};
 pub use run::{Change, Choice, Moment, Trace};
 
-pub(crate) use deadlocks::deadlocks;
-#[cfg(feature = "cli")]
-pub(crate) use deadlocks::{affordable_runs, survey};
+pub(crate) use deadlocks::{affordable_runs, deadlocks, horizon, survey};
 pub(crate) use run::trace;
 
 use crate::hooks::Hooks;

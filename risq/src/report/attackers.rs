@@ -1,0 +1,146 @@
+//! The parts of the report that are made from portraits of attackers.
+
+use super::html::{self, Html, element, note, optional, table};
+use super::portrait::Portrait;
+use crate::draw::number::Unit;
+use crate::draw::{self, Image};
+use crate::output::number::counted;
+use crate::output::thin;
+use crate::plan::Plan;
+use crate::trace::Deadlocks;
+use crate::{Outcome, Row};
+
+/// Beyond these, the table lists only nodes that have a description.
+const MOST_NODES: usize = 50;
+const MOST_CAUSES: usize = 12;
+/// A picture is shrunk to the page unless it is wider or taller than this; then it scrolls.
+const LARGEST_SHRUNK: (f64, f64) = (1500.0, 1700.0);
+
+pub fn diagrams(plan: &Plan, portraits: &[Portrait]) -> Html {
+    let left_out = thin::share(portraits.len(), plan.attackers.len(), "attackers")
+        .map(|share| format!("From here on, the report shows the first {share}."));
+    let is_sweep = plan.values.iter().any(|values| values.len() > 1);
+    let point = if is_sweep {
+        "From here on, each attacker is shown at one point of the sweep."
+    } else {
+        ""
+    };
+    let content = element("h2", "Attacks and defences")
+        + note(left_out.unwrap_or_default())
+        + note(point)
+        + each(portraits, diagram)
+        + nodes(plan, portraits);
+    element("section id=diagram", content)
+}
+
+pub fn deadlocks(portraits: &[Portrait]) -> Html {
+    let part = |portrait: &Portrait| match &portrait.deadlocks {
+        Ok(deadlocks) => causes(deadlocks),
+        Err(error) => element("p class=alert", format!("No runs could be followed: {error}.")),
+    };
+    let explanation = "A run deadlocks when the attacker has no step left, be it finished or stuck. \
+                       Its values then stay as they are.";
+    let content = element("h2", "Where runs deadlock") + note(explanation) + each(portraits, part);
+    element("section id=deadlocks", content)
+}
+
+pub fn behaviours(portraits: &[Portrait]) -> Html {
+    let part = |portrait: &Portrait| {
+        optional("p", &portrait.machine.attacker().name.doc)
+            + picture(draw::behaviour_image(&portrait.machine))
+    };
+    let explanation = "At each step the attacker takes one of the transitions that are possible, \
+                       in proportion to their rates.";
+    let content =
+        element("h2", "How the attacker behaves") + note(explanation) + each(portraits, part);
+    element("section id=behaviour", content)
+}
+
+/// Each attacker's part, under its name if there are several.
+fn each(portraits: &[Portrait], part: impl Fn(&Portrait) -> Html) -> Html {
+    let titled = |portrait: &Portrait| {
+        optional("h3", if portraits.len() > 1 { name(portrait) } else { "" }) + part(portrait)
+    };
+    portraits.iter().map(titled).collect()
+}
+
+fn name(portrait: &Portrait) -> &str {
+    &portrait.machine.attacker().name.text
+}
+
+fn diagram(Portrait { machine, step, chances, .. }: &Portrait) -> Html {
+    match chances {
+        Ok(Outcome { rows, runs, .. }) => {
+            let values: Vec<f64> = rows.iter().map(|row| row.value.unwrap_or_default()).collect();
+            let source = match runs {
+                Some(runs) => format!("Estimated from {}.", counted(*runs, "run")),
+                None => "Exact values.".to_owned(),
+            };
+            let caption = format!(
+                "Shades and bold figures give the probability of being active at step {step}. {source}"
+            );
+            picture(draw::diagram_image(machine, Some((&values, &caption))))
+        }
+        Err(error) => {
+            element("p class=alert", format!("The diagram could not be shaded: {error}."))
+                + picture(draw::diagram_image(machine, None))
+        }
+    }
+}
+
+fn picture(Image { svg, size }: Image) -> Html {
+    let tag = match (size.width > LARGEST_SHRUNK.0, size.height > LARGEST_SHRUNK.1) {
+        (false, false) => "figure class=picture",
+        (true, false) => "figure class='picture wide'",
+        (false, true) => "figure class='picture tall'",
+        (true, true) => "figure class='picture wide tall'",
+    };
+    element(tag, Html::trusted(svg))
+}
+
+fn nodes(plan: &Plan, portraits: &[Portrait]) -> Html {
+    let nodes = &plan.compiled.model().nodes;
+    let shown = nodes
+        .iter()
+        .enumerate()
+        .filter(|(index, node)| *index < MOST_NODES || !node.name.doc.is_empty());
+    let cell = |row: &Row| {
+        let (row, unit) = (Some(row), Unit::Probability);
+        html::value(row, unit) + optional("small", html::interval(row, unit))
+    };
+    let lines = shown.map(|(index, node)| {
+        let rows = portraits.iter().map(|each| each.chances.as_ref().ok()?.rows.get(index));
+        let named = Html::from(&node.name.text) + element("small", draw::kind_of(node));
+        let told = [named, Html::from(&node.name.doc)];
+        told.into_iter().chain(rows.map(|row| row.map(cell).unwrap_or_default())).collect()
+    });
+    let lines: Vec<Vec<Html>> = lines.collect();
+    let attackers = portraits.iter().map(|portrait| {
+        Html::from(name(portrait)) + element("small", format!("active at step {}", portrait.step))
+    });
+    let left_out = thin::share(lines.len(), nodes.len(), "nodes")
+        .map(|share| format!("The table has {share}; the diagram has them all."));
+    let headings = ["Node", "Description"].map(Html::from).into_iter().chain(attackers);
+    table(headings.collect(), lines) + note(left_out.unwrap_or_default())
+}
+
+fn causes(deadlocks: &Deadlocks) -> Html {
+    let Deadlocks { runs, running, groups, .. } = deadlocks;
+    let (followed, steps) = (counted(*runs, "simulated run"), counted(deadlocks.steps, "step"));
+    if groups.is_empty() {
+        return element("p", format!("None of {followed} deadlocks within {steps}."));
+    }
+    let share = Unit::Probability.show((runs - running) as f64 / *runs as f64);
+    let lines = groups.iter().take(MOST_CAUSES).map(|group| {
+        vec![html::chance(group.share), Html::from(&group.state), Html::from(&group.cause)]
+    });
+    let left_out = thin::share(lines.len(), groups.len(), "cases")
+        .map(|share| format!("These are the most common {share}."));
+    element(
+        "p",
+        Html::from(format!("Of {followed}, "))
+            + element("b", share)
+            + format!(" deadlock within {steps}."),
+    ) + table(["Share of runs", "Attacker state", "Cause"].map(Html::from).into(), lines.collect())
+        + note(left_out.unwrap_or_default())
+}
