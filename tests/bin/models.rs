@@ -1,0 +1,16 @@
+//! The command lines that the tests drive. They share one binary, so that it is linked once.
+
+use std::process::ExitCode;
+
+risq::include_risqflan!("../models/bank_robbery.bbt");
+risq::include_risqflan!("../models/door.bbt");
+risq::include_risqflan!("../models/obstacles.bbt");
+
+fn main() -> ExitCode {
+    match std::env::var("MODEL").unwrap_or_default().as_str() {
+        "BankRobbery" => risq::main::<BankRobbery>(),
+        "Door" => risq::main::<Door>(),
+        "Obstacles" => risq::main::<Obstacles>(),
+        other => panic!("MODEL is `{other}`, which is none of the test models"),
+    }
+}
