@@ -9,14 +9,21 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 use std::path::Path;
 
+/// Whether the expansion is a whole program, for a caller that does not know the model's name.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Main {
+    With,
+    Without,
+}
+
 /// Expands `RUNTIME; MODEL`.
 pub fn inline(input: TokenStream) -> TokenStream {
     let (runtime, model) = split(input);
-    model_or_errors(&Inline::new(model), &runtime)
+    model_or_errors(&Inline::new(model), &runtime, Main::Without)
 }
 
 /// Expands `RUNTIME; "path"`.
-pub fn file(input: TokenStream) -> TokenStream {
+pub fn file(input: TokenStream, main: Main) -> TokenStream {
     let (runtime, argument) = split(input);
     let (written, span) = match crate::source::path::parse(argument) {
         Ok(path) => path,
@@ -26,7 +33,7 @@ pub fn file(input: TokenStream) -> TokenStream {
         Ok(file) => file,
         Err(error) => return failure(name_after_file(&written, span), vec![error]),
     };
-    let model = model_or_errors(&file, &runtime);
+    let model = model_or_errors(&file, &runtime, main);
     // Including the file is what makes cargo build again when it changes.
     let absolute = std::path::absolute(file.path()).ok();
     let path = absolute.as_deref().and_then(Path::to_str).unwrap_or(&written);
@@ -42,14 +49,18 @@ fn split(input: TokenStream) -> (TokenStream, TokenStream) {
     (trees.by_ref().take_while(|tree| !is_semicolon(tree)).collect(), trees.collect())
 }
 
-fn model_or_errors(origin: &impl Origin, runtime: &TokenStream) -> TokenStream {
+fn model_or_errors(origin: &impl Origin, runtime: &TokenStream, main: Main) -> TokenStream {
     let (name, outcome) = analyse(origin.source());
     let span = name.as_ref().map_or_else(Span::call_site, |name| origin.span(name.place));
     match outcome {
         Ok(accepted) => {
             let warnings = accepted.warnings.iter().flat_map(|w| origin.locate(w)).map(warning);
             let model = emit::model(&accepted.model, &accepted.program, runtime, span);
-            quote!(#model #(#warnings)*)
+            let name = emit::identifier(&accepted.model.name.text, span);
+            let main = (main == Main::With).then(
+                || quote!(fn main() -> ::std::process::ExitCode { #runtime::main::<#name>() }),
+            );
+            quote!(#model #(#warnings)* #main)
         }
         Err(errors) => {
             let errors = errors.iter().flat_map(|e| origin.locate(e)).map(error).collect();

@@ -31,7 +31,14 @@ pub fn compile(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn compile_file(input: TokenStream) -> TokenStream {
-    expand::file(input.into()).into()
+    expand::file(input.into(), expand::Main::Without).into()
+}
+
+/// Like `compile_file`, and adds a `main` that runs the model's command line.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile_program(input: TokenStream) -> TokenStream {
+    expand::file(input.into(), expand::Main::With).into()
 }
 
 /// Hands the definitions in `shared/` to the runtime.

@@ -63,5 +63,5 @@ macro_rules! include_risqflan {
 pub mod __private {
     pub use crate::machine::compiled::*;
     pub use crate::vector::*;
-    pub use risq_macros::{compile, compile_file};
+    pub use risq_macros::{compile, compile_file, compile_program};
 }
