@@ -8,6 +8,7 @@ mod draw;
 mod error;
 mod estimate;
 mod exact;
+mod export;
 mod hooks;
 mod machine;
 mod output;
@@ -39,6 +40,7 @@ pub use draw::PictureFormat;
 pub use error::Error;
 pub use estimate::Estimate;
 pub use exact::Exact;
+pub use export::{Export, ExportFormat};
 pub use hooks::{Cancel, Phase, Progress};
 pub use results::{Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics};
 

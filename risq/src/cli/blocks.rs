@@ -1,11 +1,12 @@
 //! What happens without a command: the model's own `analysis`, `simulate` and `exportDTMC` blocks.
 
 use super::context::Context;
+use super::export::Pending;
 use super::printing::{Format, format_of};
 use super::{estimate, simulate};
-use crate::Error;
 use crate::plan::Plan;
-use crate::shared::model::Simulate;
+use crate::shared::model::{Export, Simulate};
+use crate::{Error, Exact, ExportFormat};
 use std::path::Path;
 
 /// The work of one block. Its outputs are open already, so that none fails after another's work.
@@ -20,6 +21,9 @@ pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), 
     }
     if let Some(block) = &model.simulate {
         jobs.push(simulation(block, options, &plan, context)?);
+    }
+    if let Some(block) = &model.export {
+        jobs.extend(export(block, options, &plan, jobs.is_empty(), context)?);
     }
     if jobs.is_empty() {
         return Err(Error::request(
@@ -70,4 +74,32 @@ fn simulation<'a>(
         }
         Ok(())
     }))
+}
+
+/// A block that `is_alone` is what the command line's options speak of, and may use its output.
+fn export<'a>(
+    block: &'a Export,
+    options: &'a estimate::Options,
+    plan: &Plan,
+    is_alone: bool,
+    context: &'a Context,
+) -> Result<Option<Job<'a>>, Error> {
+    let output = options.printing.output.as_deref().filter(|_| is_alone);
+    let file = output.or(block.file.as_deref().map(Path::new));
+    if !is_alone && file.is_none() {
+        // It serves to give the `export` command its labels.
+        return Ok(None);
+    }
+    if !is_alone && plan.scenarios() > 1 {
+        context.warn("the exportDTMC block is left out, because its file holds only one scenario");
+        return Ok(None);
+    }
+    let pending = Pending::open(plan, ExportFormat::Prism, file, context)?;
+    Ok(Some(Box::new(move || {
+        pending.write(&Exact::new(), context)?;
+        if let Some(file) = file {
+            context.console.say(&format!("wrote the chain to {}\n", file.display()));
+        }
+        Ok(())
+    })))
 }

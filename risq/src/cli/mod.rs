@@ -8,6 +8,7 @@ mod destination;
 mod draw;
 mod estimate;
 mod exact;
+mod export;
 mod help;
 mod options;
 mod output;
@@ -48,6 +49,8 @@ enum Command {
     Draw(draw::Options),
     /// Write the results, plots and diagram as one self-contained HTML page
     Report(report::Options),
+    /// Write the Markov chain for PRISM or Storm
+    Export(export::Options),
 }
 
 /// Runs the command line of a model: call it from `main`, and return what it returns.
@@ -100,5 +103,6 @@ fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
         Some(Command::Simulate(options)) => simulate::run(options, context),
         Some(Command::Draw(options)) => draw::run(options, context),
         Some(Command::Report(options)) => report::run(options, context),
+        Some(Command::Export(options)) => export::run(options, context),
     }
 }

@@ -30,11 +30,15 @@ impl Machine {
 
     /// What the register stands for in this state, without an attribute's scale.
     pub fn register_value(&self, register: usize, state: &[u64]) -> f64 {
-        let stored = self.program.register(register, state);
+        self.program.register(register, state) / self.register_scale(register)
+    }
+
+    /// How many of the register's units make 1.
+    pub fn register_scale(&self, register: usize) -> f64 {
         match self.program.registers[register].holds {
-            Quantity::Variable(_) => stored,
+            Quantity::Variable(_) => 1.0,
             Quantity::Value(attribute) | Quantity::DefenderValue(attribute) => {
-                stored / self.initial_values[self.program.attributes[attribute].scale]
+                self.initial_values[self.program.attributes[attribute].scale]
             }
         }
     }

@@ -1,0 +1,115 @@
+//! The `export` command, and the model's `exportDTMC` block.
+
+use super::context::Context;
+use super::destination::Destination;
+use super::exact::Size;
+use super::options::Scenarios;
+use super::output::Output;
+use super::printing::format_of;
+use crate::export::export;
+use crate::machine::Machine;
+use crate::plan::Plan;
+use crate::{Error, Exact, ExportFormat};
+use clap::{Args, ValueEnum};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+#[group(skip)]
+pub(super) struct Options {
+    #[command(flatten)]
+    scenarios: Scenarios,
+    /// What to write [default: drn if --output ends in .drn, else prism]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file in place of standard output; X.tra gets its labels in X.lab
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    size: Size,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// Guarded commands in the PRISM language, for PRISM and Storm
+    Prism,
+    /// The built chain as .tra and .lab files for PRISM
+    PrismExplicit,
+    /// The built chain as .tra and .lab files for Storm
+    StormExplicit,
+    /// The built chain with rewards, in one file for Storm
+    Drn,
+}
+
+/// An export whose files are open.
+pub(super) struct Pending {
+    machine: Machine,
+    format: ExportFormat,
+    output: Output,
+    labels: Option<Output>,
+}
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let (plan, path) = (options.scenarios.plan(context)?, options.output.as_deref());
+    let is_tra = path.and_then(Path::extension).is_some_and(|extension| extension == "tra");
+    let format = match options.format.or_else(|| format_of(path)) {
+        None if is_tra => {
+            return Err(Error::request(
+                "PRISM and Storm differ on .tra files: add --format prism-explicit or storm-explicit",
+            ));
+        }
+        None | Some(Format::Prism) => ExportFormat::Prism,
+        Some(Format::PrismExplicit) => ExportFormat::PrismExplicit,
+        Some(Format::StormExplicit) => ExportFormat::StormExplicit,
+        Some(Format::Drn) => ExportFormat::Drn,
+    };
+    Pending::open(&plan, format, path, context)?.write(&options.size.settings(), context)
+}
+
+impl Pending {
+    pub fn open(
+        plan: &Plan,
+        format: ExportFormat,
+        path: Option<&Path>,
+        context: &Context,
+    ) -> Result<Self, Error> {
+        if plan.scenarios() != 1 {
+            return Err(Error::request(format!(
+                "an export holds one chain, but that is {} scenarios; \
+                 choose one attacker and one value for each parameter",
+                plan.scenarios()
+            )));
+        }
+        let machine = plan.machine(0)?;
+        let labels = format.has_label_file().then(|| context.output(Some(&label_path(path)?)));
+        Ok(Self { machine, format, labels: labels.transpose()?, output: context.output(path)? })
+    }
+
+    pub fn write(mut self, limits: &Exact, context: &Context) -> Result<(), Error> {
+        let export = export(&self.machine, self.format, limits, &context.hooks)?;
+        write!(self.output, "{export}")?;
+        self.output.flush()?;
+        // Both files are written in full before either takes its place.
+        if let Some((output, labels)) = self.labels.as_mut().zip(export.label_file()) {
+            write!(output, "{labels}")?;
+            output.flush()?;
+        }
+        context.hooks.check()?;
+        self.labels.into_iter().chain([self.output]).try_for_each(Output::finish)?;
+        for note in export.notes() {
+            context.console.say(&format!("note: {note}\n"));
+        }
+        Ok(())
+    }
+}
+
+fn label_path(path: Option<&Path>) -> Result<PathBuf, Error> {
+    match path {
+        Some(path) if matches!(Destination::of(path)?, Destination::File(_)) => {
+            Ok(path.with_extension("lab"))
+        }
+        _ => Err(Error::request(
+            "this format has two files: add --output NAME.tra, and NAME.lab is written beside it",
+        )),
+    }
+}

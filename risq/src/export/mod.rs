@@ -1,0 +1,163 @@
+//! A scenario's Markov chain in the formats of PRISM and Storm.
+
+mod built;
+mod explicit;
+mod labels;
+mod names;
+mod prism;
+mod rewards;
+
+use crate::exact::{Graph, Role, Slice};
+use crate::hooks::Hooks;
+use crate::machine::Machine;
+use crate::output::text::list;
+use crate::workers::Workers;
+use crate::{Error, Exact, Model, Scenario};
+use built::Built;
+use labels::Label;
+use std::fmt::{self, Display};
+
+const MOST_NAMES_LISTED: usize = 12;
+
+/// A file format that another model checker reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// The PRISM language, which Storm reads too: guarded commands, with a variable for each node.
+    #[default]
+    Prism,
+    /// PRISM's `.tra` and `.lab` files.
+    PrismExplicit,
+    /// Storm's `.tra` and `.lab` files.
+    StormExplicit,
+    /// Storm's DRN format.
+    Drn,
+}
+
+impl ExportFormat {
+    pub(crate) fn has_label_file(self) -> bool {
+        matches!(self, Self::PrismExplicit | Self::StormExplicit)
+    }
+}
+
+/// A scenario ready to be written out. `Display` gives the main file, a piece at a time, so
+/// `write!(file, "{export}")` never holds the text of a large chain in memory.
+pub struct Export {
+    format: ExportFormat,
+    content: Content,
+    notes: Vec<String>,
+}
+
+enum Content {
+    Commands(String),
+    Chain(Box<Built>),
+}
+
+impl<M: Model> Scenario<M> {
+    /// The Markov chain for another checker, with the labels of the model's `exportDTMC` block, a
+    /// label for each node, and `deadlocked`. Counters that neither the behaviour nor a label reads
+    /// become rewards. `options` limits the chain, if it has to be built.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if the chain is too large, and
+    /// [`Error::Effect`] if an effect is not finite.
+    pub fn export(&self, format: ExportFormat, options: &Exact) -> Result<Export, Error> {
+        export(&self.machine, format, options, &Hooks::default())
+    }
+}
+
+pub(crate) fn export(
+    machine: &Machine,
+    format: ExportFormat,
+    options: &Exact,
+    hooks: &Hooks,
+) -> Result<Export, Error> {
+    let labels = labels::labels(machine);
+    let mut notes: Vec<String> = renamed(&labels).into_iter().collect();
+    let slice = Slice::with_all_counters(machine, &machine.program().labels);
+    let commands = |slice: &Slice, graph| prism::commands(machine, slice, &labels, graph);
+
+    if format == ExportFormat::Prism
+        && let Ok(text) = commands(&slice, None)
+    {
+        notes.extend(left_out(machine, &slice, format));
+        return Ok(Export { format, content: Content::Commands(text), notes });
+    }
+    let graph = Graph::build(machine, &slice, options, &Workers::new(None)?, hooks)?;
+    notes.extend(left_out(machine, &graph.slice, format));
+    if format == ExportFormat::Prism {
+        match commands(&graph.slice, Some(&graph)) {
+            Ok(text) => return Ok(Export { format, content: Content::Commands(text), notes }),
+            Err(misfit) => notes.push(format!(
+                "{misfit}, so this export lists the built chain state by state; \
+                 the other formats load much faster when there are many states"
+            )),
+        }
+    }
+    let built = Built { machine: machine.clone(), graph, labels };
+    if format == ExportFormat::Drn {
+        notes.extend(note("DRN cannot declare labels that hold in no state", built.unused()));
+    }
+    Ok(Export { format, content: Content::Chain(Box::new(built)), notes })
+}
+
+fn renamed(labels: &[Label]) -> Option<String> {
+    let changed = labels.iter().filter(|label| label.name != label.wanted);
+    let changes = changed.map(|label| format!("{:?} is {:?}", label.wanted, label.name));
+    note("labels were renamed to suit PRISM and Storm", changes.collect())
+}
+
+/// Names the quantities that the file has neither in its states nor as rewards.
+fn left_out(machine: &Machine, slice: &Slice, format: ExportFormat) -> Option<String> {
+    let mut registers = slice.registers(Role::Dropped);
+    if format.has_label_file() {
+        registers.extend(slice.registers(Role::Counter));
+    }
+    let names = registers.into_iter().map(|register| machine.register_name(register));
+    note("left out, because neither the behaviour nor a label reads them", names.collect())
+}
+
+fn note(text: &str, names: Vec<String>) -> Option<String> {
+    (!names.is_empty()).then(|| format!("{text}: {}", list(names, MOST_NAMES_LISTED)))
+}
+
+impl Export {
+    /// The `.lab` file, in the formats that have one.
+    #[must_use]
+    pub fn label_file(&self) -> Option<impl Display + '_> {
+        let Content::Chain(built) = &self.content else { return None };
+        self.format.has_label_file().then_some(fmt::from_fn(|out| match self.format {
+            ExportFormat::PrismExplicit => explicit::prism_labels(built, out),
+            _ => explicit::storm_labels(built, out),
+        }))
+    }
+
+    /// What a reader of the files should know: which labels were renamed, what was left out, and
+    /// why PRISM text lists states in place of guarded commands.
+    #[must_use]
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+impl Display for Export {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.content {
+            Content::Commands(text) => out.write_str(text),
+            Content::Chain(built) => match self.format {
+                ExportFormat::Prism => prism::states(built, out),
+                ExportFormat::PrismExplicit => explicit::prism_transitions(built, out),
+                ExportFormat::StormExplicit => explicit::storm_transitions(built, out),
+                ExportFormat::Drn => explicit::drn(built, out),
+            },
+        }
+    }
+}
+
+impl fmt::Debug for Export {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Export");
+        fields.field("format", &self.format).field("notes", &self.notes).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,154 @@
+//! Operations as PRISM terms. A long term gets a name, so the text grows in step with the program.
+
+use super::Misfit;
+use super::term::{Term, is_int};
+use super::variables::{Variables, activity_name, register_name};
+use crate::exact::{Role, Slice};
+use crate::export::names::Names;
+use crate::machine::Machine;
+use crate::shared::expr::{Comparison, Operator};
+use crate::shared::program::{Op, OpId, reachable};
+use std::collections::HashMap;
+
+/// The widest term that is written out where it is used, if that is in one place.
+const WIDEST_ONCE: usize = 80;
+/// The same for a term that is used in several places.
+const WIDEST_SHARED: usize = 30;
+
+/// What a term's value depends on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reads {
+    Nothing,
+    Constants,
+    State,
+}
+
+pub(super) struct Formulas<'a> {
+    machine: &'a Machine,
+    names: Names,
+    terms: HashMap<OpId, (Term, Reads)>,
+    pub constants: Vec<String>,
+    pub definitions: Vec<String>,
+}
+
+impl<'a> Formulas<'a> {
+    /// Prints `roots` and their parts. A counter reads as 0, so its update is the amount added.
+    pub fn new(
+        machine: &'a Machine,
+        slice: &Slice,
+        variables: &Variables,
+        names: Names,
+        roots: &[OpId],
+    ) -> Result<Self, Misfit> {
+        let (ops, active) = (&machine.program().ops, &machine.program().active);
+        let needed = reachable(ops, roots.iter().copied());
+        let mut uses = vec![0_usize; ops.len()];
+        for id in needed.iter().flat_map(|&id| ops[id].operands()).chain(roots.iter().copied()) {
+            uses[id] += 1;
+        }
+        let nodes: HashMap<OpId, usize> = active.iter().copied().zip(0..).collect();
+
+        let (terms, constants, definitions) = Default::default();
+        let mut formulas = Self { machine, names, terms, constants, definitions };
+        for id in needed {
+            if let Some(leaf) = formulas.leaf(id, slice, variables) {
+                formulas.terms.insert(id, leaf);
+                continue;
+            }
+            let (mut term, reads) = formulas.operation(id)?;
+            if let Some(&node) = nodes.get(&id).filter(|_| reads == Reads::State) {
+                term = formulas.define(&activity_name(machine, node), &term);
+            } else if term.width() > if uses[id] > 1 { WIDEST_SHARED } else { WIDEST_ONCE } {
+                term = formulas.define(&format!("f{}", formulas.definitions.len() + 1), &term);
+            }
+            formulas.terms.insert(id, (term, reads));
+        }
+        Ok(formulas)
+    }
+
+    /// One of the roots, or of their parts.
+    pub fn term(&self, id: OpId) -> Term {
+        self.terms[&id].0.clone()
+    }
+
+    /// Adds a formula, and gives its name.
+    pub fn define(&mut self, wanted: &str, term: &Term) -> Term {
+        let name = self.names.claim(wanted);
+        self.definitions.push(format!("formula {name} = {term};"));
+        term.called(name)
+    }
+
+    fn leaf(&mut self, id: OpId, slice: &Slice, variables: &Variables) -> Option<(Term, Reads)> {
+        Some(match self.machine.program().ops[id] {
+            Op::Bit(bit) => (Term::name(&variables.flags[&bit]), Reads::State),
+            Op::Parameter(parameter) => {
+                let name = &self.machine.model().parameters[parameter].name.text;
+                self.constant(id, &format!("p_{name}"))
+            }
+            Op::Register(register) => match variables.integers.get(&register) {
+                Some(integer) => (Term::integer(&integer.name, integer.magnitude()), Reads::State),
+                None if slice.roles[register] == Role::Counter => (Term::number(0.0), Reads::State),
+                None => self.constant(id, &register_name(self.machine, register)),
+            },
+            _ => return None,
+        })
+    }
+
+    fn constant(&mut self, id: OpId, wanted: &str) -> (Term, Reads) {
+        let (name, value) = (self.names.claim(wanted), self.machine.initial_values[id]);
+        let (kind, term) = (if is_int(value) { "int" } else { "double" }, Term::number(value));
+        self.constants.push(format!("const {kind} {name} = {term};"));
+        (term.called(name), Reads::Constants)
+    }
+
+    fn operation(&self, id: OpId) -> Result<(Term, Reads), Misfit> {
+        let (op, value) = (&self.machine.program().ops[id], self.machine.initial_values[id]);
+        let reads = op.operands().iter().map(|operand| self.terms[operand].1).max();
+        let reads = reads.unwrap_or(Reads::Nothing);
+        if reads == Reads::State {
+            return Ok((self.spell_out(op, value)?, reads));
+        }
+        // Storm works out constants as fractions, which has no room for powers, and which could
+        // turn a comparison the other way.
+        match op {
+            _ if !value.is_finite() => Err(Misfit::NotFinite),
+            _ if op.is_condition() => Ok((Term::truth(value != 0.0), Reads::Nothing)),
+            Op::Scale(_) | Op::Arithmetic(Operator::Power, ..) => {
+                Ok((Term::number(value), Reads::Nothing))
+            }
+            _ if reads == Reads::Nothing => Ok((Term::number(value), reads)),
+            _ => Ok((self.spell_out(op, value)?, reads)),
+        }
+    }
+
+    /// `initial` is the operation's value in the initial state.
+    fn spell_out(&self, op: &Op, initial: f64) -> Result<Term, Misfit> {
+        let terms = || op.operands().into_iter().map(|operand| self.term(operand));
+        let is_always_zero =
+            |id: OpId| self.terms[&id].1 != Reads::State && self.machine.initial_values[id] == 0.0;
+        Ok(match *op {
+            Op::Not(operand) => self.term(operand).inverted(),
+            Op::All(_) => Term::all(terms()),
+            Op::Any(_) => Term::any(terms()),
+            Op::AtLeast(count, _) => {
+                let (one, zero) = (Term::number(1.0), Term::number(0.0));
+                let holding = Term::sum(terms().map(|term| term.select(&one, &zero)));
+                holding.compare(Comparison::AtLeast, &Term::number(count as f64))
+            }
+            Op::Compare(comparison, a, b) => self.term(a).compare(comparison, &self.term(b)),
+            Op::Negate(operand) => self.term(operand).negated(),
+            Op::Arithmetic(Operator::Divide, _, divisor) if is_always_zero(divisor) => {
+                return Err(Misfit::NotFinite);
+            }
+            Op::Arithmetic(operator, a, b) => self.term(a).apply(operator, &self.term(b)),
+            Op::Select(condition, yes, no) => {
+                self.term(condition).select(&self.term(yes), &self.term(no))
+            }
+            Op::Units(amount, scale) => {
+                let units = self.term(amount).apply(Operator::Multiply, &self.term(scale));
+                if is_int(initial) { units.rounded(initial.abs()) } else { units }
+            }
+            _ => unreachable!("{op:?} is a leaf, a constant, or no part of a command or a label"),
+        })
+    }
+}
