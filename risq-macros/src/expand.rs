@@ -4,9 +4,9 @@ use crate::emit;
 use crate::front::analyse;
 use crate::source::file::File;
 use crate::source::inline::Inline;
-use crate::source::{Located, Origin};
+use crate::source::{Located, Origin, path};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::quote;
+use quote::{format_ident, quote};
 use std::path::Path;
 
 /// Whether the expansion is a whole program, for a caller that does not know the model's name.
@@ -25,21 +25,17 @@ pub fn inline(input: TokenStream) -> TokenStream {
 /// Expands `RUNTIME; "path"`.
 pub fn file(input: TokenStream, main: Main) -> TokenStream {
     let (runtime, argument) = split(input);
-    let (written, span) = match crate::source::path::parse(argument) {
-        Ok(path) => path,
-        Err(error) => return failure(None, vec![error]),
-    };
-    let file = match File::open(&written, span) {
+    let file = match path::parse(argument).and_then(|(path, span)| File::open(&path, span)) {
         Ok(file) => file,
-        Err(error) => return failure(name_after_file(&written, span), vec![error]),
+        Err(error) => return error.into_compile_error(),
     };
     let model = model_or_errors(&file, &runtime, main);
     // Including the file is what makes cargo build again when it changes.
     let absolute = std::path::absolute(file.path()).ok();
-    let path = absolute.as_deref().and_then(Path::to_str).unwrap_or(&written);
+    let path = absolute.as_deref().and_then(Path::to_str).into_iter();
     quote! {
         #model
-        const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);
+        #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);)*
     }
 }
 
@@ -63,25 +59,23 @@ fn model_or_errors(origin: &impl Origin, runtime: &TokenStream, main: Main) -> T
             quote!(#model #(#warnings)* #main)
         }
         Err(errors) => {
-            let errors = errors.iter().flat_map(|e| origin.locate(e)).map(error).collect();
+            let errors = errors.iter().flat_map(|e| origin.locate(e)).map(error);
             failure(name.map(|name| emit::identifier(&name.text, span)), errors)
         }
     }
 }
 
-/// A type that is itself an error makes rustc keep quiet about every use of it.
-fn failure(name: Option<Ident>, errors: Vec<syn::Error>) -> TokenStream {
-    let mut errors = errors.into_iter().map(syn::Error::into_compile_error);
-    let declaration =
-        name.and_then(|name| errors.next().map(|first| quote!(pub type #name = #first;)));
-    quote!(#declaration #(#errors)*)
-}
-
-/// A model is usually named after its file.
-fn name_after_file(path: &str, span: Span) -> Option<Ident> {
-    let mut name: Ident = syn::parse_str(Path::new(path).file_stem()?.to_str()?).ok()?;
-    name.set_span(span);
-    Some(name)
+/// rustc keeps quiet about names that are missing from a module with a `compile_error!` in it.
+/// Importing the model from such a module extends that to every use, even inside a function.
+fn failure(name: Option<Ident>, errors: impl IntoIterator<Item = syn::Error>) -> TokenStream {
+    let errors = errors.into_iter().map(syn::Error::into_compile_error);
+    let Some(name) = name else { return errors.collect() };
+    let module = format_ident!("__risq_errors_in_{}", name);
+    quote! {
+        mod #module { #(#errors)* }
+        #[allow(unused_imports)]
+        pub use #module::#name;
+    }
 }
 
 fn error(Located { first, last, message }: Located) -> syn::Error {

@@ -9,6 +9,8 @@ use crate::shared::model::Model;
 use crate::shared::program::Program;
 use crate::source::Source;
 use crate::syntax::Name;
+use crate::warn::warn;
+use std::collections::HashSet;
 
 #[derive(Debug)]
 pub struct Accepted {
@@ -40,7 +42,7 @@ fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
     let warnings = if syntax.silences_warnings {
         Vec::new()
     } else {
-        crate::warn::warn(&syntax, &checked, &mut warnings);
+        warn(&syntax, &checked, &mut warnings);
         warnings.into_sorted()
     };
     let sentences = warnings.iter().map(Diagnostic::sentence).collect();
@@ -49,8 +51,14 @@ fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
 
 fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagnostics) {
     let model = &checked.model;
+    if model.constraints.is_empty() {
+        return;
+    }
     let parameters = model.default_parameters();
-    for attacker in (0..model.attackers.len()).filter(|_| !model.constraints.is_empty()) {
+    // Attackers that start with the same nodes break the same constraints.
+    let mut starts = HashSet::new();
+    let is_new = |&attacker: &usize| starts.insert(&model.attackers[attacker].initial_nodes);
+    for attacker in (0..model.attackers.len()).filter(is_new) {
         let state = binding::initial_state(program, attacker, &parameters);
         let values = binding::evaluate(program, &parameters, &state);
         checked.report(binding::initial_faults(model, program, attacker, &values), errors);

@@ -1,26 +1,34 @@
 //! Turns the bytes of a file into text, whichever editor saved it.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text without a byte-order mark, and with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
-        // A byte-order mark overrides the guess.
-        _ => guess(bytes).decode(bytes).0.into_owned(),
+        // A model starts with ASCII, so without a mark a zero byte gives UTF-16 away.
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => UTF_16LE.decode(bytes).0.into_owned(),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => UTF_16BE.decode(bytes).0.into_owned(),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => utf8_or_windows(rest),
     };
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
-/// A model starts with ASCII, so a zero among the first two bytes gives UTF-16 away.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=0x7f, 0, ..] => UTF_16LE,
-        [0, 1..=0x7f, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// A file that went through two editors may hold both encodings.
+fn utf8_or_windows(bytes: &[u8]) -> String {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
     }
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let wide = |text: &str| text.chars().filter(|character| !character.is_ascii()).count();
+    let valid: usize = bytes.utf8_chunks().map(|chunk| wide(chunk.valid())).sum();
+    let invalid = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    if valid < invalid {
+        // What looks like UTF-8 does so by chance.
+        return windows(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

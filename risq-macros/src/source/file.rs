@@ -19,11 +19,15 @@ pub struct File {
 }
 
 impl File {
+    pub fn new(path: PathBuf, span: Span, bytes: &[u8]) -> Self {
+        Self { path, span, source: Source::from_bytes(bytes) }
+    }
+
     /// Reads `written`, which is relative to the Rust file that holds `span`.
     pub fn open(written: &str, span: Span) -> syn::Result<Self> {
         let path = resolve(written, span);
         match read(&path) {
-            Ok(bytes) => Ok(Self { path, span, source: Source::from_bytes(&bytes) }),
+            Ok(bytes) => Ok(Self::new(path, span, &bytes)),
             Err(error) => Err(syn::Error::new(span, unreadable(&path, written, &error))),
         }
     }

@@ -1,7 +1,11 @@
 //! A model at each limit is accepted, one beyond it is refused, and no length overflows the stack.
 
 use super::{accept, analyse_text, model_text};
+use crate::front::analyse;
 use crate::limits::{NESTING, NODES, TRANSITIONS};
+use crate::source::Origin;
+use crate::source::file::File;
+use proc_macro2::Span;
 
 #[track_caller]
 fn assert_limit(limit: usize, blocks: impl Fn(usize) -> String) {
@@ -52,6 +56,29 @@ fn result_rows_are_limited() {
     assert!(
         analyse_text(&two_properties).err().unwrap()[0].message.contains("10000002 result rows")
     );
+}
+
+#[test]
+fn the_size_of_a_file_is_limited() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("padded.bbt");
+    let open = |size: usize| {
+        let mut bytes = model_text("").into_bytes();
+        bytes.resize(size, b' ');
+        std::fs::write(&path, bytes).unwrap();
+        File::open(path.to_str().unwrap(), Span::call_site())
+    };
+    assert!(analyse(open(16 << 20).unwrap().source()).1.is_ok());
+    assert!(open((16 << 20) + 1).err().unwrap().to_string().contains("limit of 16 MB"));
+}
+
+#[test]
+fn a_huge_line_is_shown_in_part() {
+    let padding = "\u{a0}".repeat(100_000);
+    let text = model_text(&format!("variables: {padding}x = unknown{padding}"));
+    let file = File::new("m.bbt".into(), Span::call_site(), text.as_bytes());
+    let shown = &file.locate(&analyse(file.source()).1.unwrap_err()[0])[0].message;
+    assert!(shown.contains(":100005\n") && shown.contains("x = unknown") && shown.len() < 1_000);
 }
 
 #[test]

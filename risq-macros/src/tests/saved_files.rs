@@ -11,7 +11,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 fn every_saved_form_gives_the_model_of_the_clean_file() {
     let marked = format!("\u{feff}{FULL}");
     let curly = FULL.replace("isn't", "isn’t").replace("  ", "\u{a0} ");
-    let forms: [(&str, Vec<u8>); 16] = [
+    let forms: [(&str, Vec<u8>); 17] = [
         ("CRLF", FULL.replace('\n', "\r\n").into()),
         ("CR", FULL.replace('\n', "\r").into()),
         ("no last line end", FULL.trim_end().into()),
@@ -23,6 +23,7 @@ fn every_saved_form_gives_the_model_of_the_clean_file() {
         ("UTF-16 BE without a mark", utf16(FULL, u16::to_be_bytes)),
         ("UTF-32", marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()),
         ("Windows-1252", encoding_rs::WINDOWS_1252.encode(&curly).0.into()),
+        ("UTF-8 with a stray byte", [FULL.as_bytes(), b"// caf\xe9"].concat()),
         ("non-breaking spaces", FULL.replace(' ', "\u{a0}").into()),
         ("zero-width spaces", FULL.replace('\n', "\u{200b}\n").into()),
         ("tabs", FULL.replace(' ', "\t").into()),
