@@ -1,0 +1,4 @@
+risq::include_risqflan!(".");
+risq::include_risqflan!(model.bbt);
+
+fn main() {}
