@@ -4,6 +4,7 @@ mod api;
 mod batch;
 #[cfg(feature = "cli")]
 mod cli;
+mod cluster;
 mod draw;
 mod error;
 mod estimate;

@@ -15,11 +15,14 @@ use rand_chacha::ChaCha8Rng;
 
 /// Enough runs for their descents to overlap in the processor, and few enough to stay in its cache.
 pub(super) const CAPACITY: usize = 8;
+/// Trees are a power of two long. Without a gap, their tops would fight for the same cache sets.
+const GAP: usize = 64;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Run {
     state: Vec<u64>,
-    tree: Vec<f64>,
+    /// Where its tree starts in the forest.
+    tree: usize,
     /// The groups from which commands have been struck out.
     trimmed: Vec<usize>,
     command: usize,
@@ -29,16 +32,22 @@ struct Rules<'a> {
     machine: &'a Machine,
     readers: &'a Readers,
     layout: Layout,
+    /// Whether any command can break a constraint.
+    constrained: bool,
+    /// For each command, whether it changes anything.
+    changes: Vec<bool>,
 }
 
 pub(super) struct Trees<'a> {
     rules: Rules<'a>,
-    initial: Run,
-    runs: Vec<Run>,
+    initial_tree: Vec<f64>,
+    /// All trees. Its length is a power of two, so that masking an index replaces a bounds check.
+    forest: Vec<f64>,
+    runs: [Run; CAPACITY],
 }
 
 impl Rules<'_> {
-    #[inline]
+    #[inline(always)]
     fn reweigh(&self, state: &[u64], tree: &mut [f64], group: usize) {
         self.layout.set(
             tree,
@@ -48,94 +57,130 @@ impl Rules<'_> {
     }
 
     #[inline]
-    fn root(&self, run: &Run) -> usize {
-        self.layout.roots[self.machine.at(&run.state)]
+    fn draw(&self, run: &Run, tree: &[f64], random: &mut ChaCha8Rng) -> Cursor {
+        Cursor::new(tree, self.layout.roots[self.machine.at(&run.state)], random.next_u64())
     }
 
-    /// Settles on a command, starting with the leaf already drawn. False at a deadlock.
     #[inline]
-    fn settle(&self, run: &mut Run, mut leaf: usize, random: &mut ChaCha8Rng) -> bool {
-        // Rounding can lead to a leaf without weight, about once in 10¹⁵ draws.
-        while !(run.tree[leaf] > 0.0 && self.accept(run, leaf)) {
-            let root = self.root(run);
-            if run.tree[root] == 0.0 {
-                return false;
-            }
-            let mut cursor = Cursor::new(&run.tree, root, random.next_u64());
-            while cursor.node < self.layout.first_leaf {
-                cursor.descend(&run.tree);
-            }
-            leaf = cursor.node;
+    fn leaf(&self, tree: &[f64], mut cursor: Cursor) -> usize {
+        while cursor.node < self.layout.first_leaf {
+            cursor.descend(tree[2 * cursor.node]);
         }
-        true
+        cursor.node
     }
 
-    #[inline]
-    fn accept(&self, run: &mut Run, leaf: usize) -> bool {
+    /// Takes the leaf's command if it is on offer.
+    #[inline(always)]
+    fn accept(&self, run: &mut Run, tree: &mut [f64], leaf: usize) -> bool {
         run.command = self.layout.commands[leaf - self.layout.first_leaf] as usize;
-        let group = self.machine.tables.entries[run.command].slot / GROUP;
-        let Some(fits) = self.machine.groups[group].fits else { return true };
-        let fits = fits(&run.state, &self.machine.constants);
-        let accepted = fits >> (leaf % GROUP) & 1 == 1;
-        if !accepted {
-            let weights = self.layout.leaves(&run.tree, group);
-            let kept =
-                std::array::from_fn(
-                    |place| if fits >> place & 1 == 1 { weights[place] } else { 0.0 },
-                );
-            self.layout.set(&mut run.tree, group, &kept);
-            run.trimmed.push(group);
-            if run.trimmed.len() > 2 * self.machine.groups.len() {
-                run.trimmed.sort_unstable();
-                run.trimmed.dedup();
+        // A deadlock leads to a leaf without weight, and so does rounding about once in 10¹⁵ draws.
+        tree[leaf] > 0.0 && (!self.constrained || self.fits(run, tree))
+    }
+
+    fn fits(&self, run: &mut Run, tree: &mut [f64]) -> bool {
+        let slot = self.machine.tables.entries[run.command].slot;
+        let Some(fits) = self.machine.groups[slot / GROUP].fits else { return true };
+        let fitting = fits(&run.state, &self.machine.constants);
+        if fitting >> (slot % GROUP) & 1 == 1 {
+            return true;
+        }
+        let weights = self.layout.leaves(tree, slot / GROUP);
+        let kept =
+            std::array::from_fn(
+                |place| if fitting >> place & 1 == 1 { weights[place] } else { 0.0 },
+            );
+        self.layout.set(tree, slot / GROUP, &kept);
+        run.trimmed.push(slot / GROUP);
+        // A group can be reweighed and struck again any number of times.
+        if run.trimmed.len() > 2 * self.machine.groups.len() {
+            run.trimmed.sort_unstable();
+            run.trimmed.dedup();
+        }
+        false
+    }
+
+    /// Draws until a command is accepted. False at a deadlock.
+    #[cold]
+    fn redraw(&self, run: &mut Run, tree: &mut [f64], random: &mut ChaCha8Rng) -> bool {
+        while tree[self.layout.roots[self.machine.at(&run.state)]] > 0.0 {
+            let leaf = self.leaf(tree, self.draw(run, tree, random));
+            if self.accept(run, tree, leaf) {
+                return true;
             }
         }
-        accepted
+        false
     }
 }
 
 impl<'a> Trees<'a> {
     pub fn new(machine: &'a Machine) -> Self {
-        let readers = machine
-            .tables
-            .readers
-            .get_or_init(|| Readers::new(machine.program(), machine.attacker_index));
-        let rules = Rules { machine, readers, layout: Layout::new(machine) };
-        let mut tree = vec![0.0; 2 * rules.layout.first_leaf];
+        let tables = machine.tables;
+        let rules = Rules {
+            machine,
+            readers: tables
+                .readers
+                .get_or_init(|| Readers::new(machine.program(), machine.attacker_index)),
+            layout: Layout::new(machine),
+            constrained: machine.groups.iter().any(|group| group.fits.is_some()),
+            changes: tables
+                .entries
+                .iter()
+                .map(|entry| {
+                    entry.computed || !entry.masks.is_empty() || !entry.increments.is_empty()
+                })
+                .collect(),
+        };
+        let mut initial_tree = vec![0.0; 2 * rules.layout.first_leaf];
         (0..machine.groups.len())
-            .for_each(|group| rules.reweigh(&machine.initial, &mut tree, group));
-        let initial = Run { state: machine.initial.clone(), tree, trimmed: Vec::new(), command: 0 };
-        Self { rules, runs: vec![initial.clone(); CAPACITY], initial }
+            .for_each(|group| rules.reweigh(&machine.initial, &mut initial_tree, group));
+        let stride = initial_tree.len() + GAP;
+        let runs = std::array::from_fn(|index| Run {
+            state: machine.initial.clone(),
+            tree: index * stride,
+            ..Run::default()
+        });
+        Self {
+            rules,
+            initial_tree,
+            forest: vec![0.0; (CAPACITY * stride).next_power_of_two()],
+            runs,
+        }
+    }
+
+    /// One descent is a chain of dependent loads, so all go down together, a level at a time.
+    #[inline]
+    fn descend_together(&self, mut cursors: [Cursor; CAPACITY], levels: u32) -> [Cursor; CAPACITY] {
+        let Some(last) = self.forest.len().checked_sub(1) else { return cursors };
+        for _ in 0..levels {
+            for (cursor, run) in cursors.iter_mut().zip(&self.runs) {
+                cursor.descend(self.forest[(run.tree + 2 * cursor.node) & last]);
+            }
+        }
+        cursors
     }
 }
 
 impl Stepper for Trees<'_> {
     fn start(&mut self, runs: usize) {
         for run in &mut self.runs[..runs] {
-            run.state.copy_from_slice(&self.initial.state);
-            run.tree.copy_from_slice(&self.initial.tree);
+            run.state.copy_from_slice(&self.rules.machine.initial);
+            self.forest[run.tree..][..self.initial_tree.len()].copy_from_slice(&self.initial_tree);
             run.trimmed.clear();
         }
     }
 
     fn choose(&mut self, runs: usize, random: &mut ChaCha8Rng, stuck: &mut Vec<usize>) {
-        let (rules, runs) = (&self.rules, &mut self.runs[..runs]);
-        let mut cursors = [Cursor::default(); CAPACITY];
-        let mut highest = rules.layout.first_leaf;
-        for (cursor, run) in cursors.iter_mut().zip(runs.iter()) {
-            *cursor = Cursor::new(&run.tree, rules.root(run), random.next_u64());
-            highest = highest.min(cursor.node);
+        let (mut cursors, mut lowest) = ([Cursor::default(); CAPACITY], 1);
+        for (cursor, run) in cursors.iter_mut().zip(&self.runs[..runs]) {
+            *cursor = self.rules.draw(run, &self.forest[run.tree..], random);
+            lowest = lowest.max(cursor.node);
         }
-        // One descent is a chain of dependent loads, so they all go down a level at a time.
-        for _ in highest.ilog2()..rules.layout.first_leaf.ilog2() {
-            for (cursor, run) in cursors.iter_mut().zip(runs.iter()) {
-                if cursor.node < rules.layout.first_leaf {
-                    cursor.descend(&run.tree);
-                }
-            }
-        }
-        for (position, (cursor, run)) in cursors.iter().zip(runs).enumerate() {
-            if !rules.settle(run, cursor.node, random) {
+        let cursors =
+            self.descend_together(cursors, self.rules.layout.first_leaf.ilog2() - lowest.ilog2());
+        for (position, (run, cursor)) in self.runs[..runs].iter_mut().zip(cursors).enumerate() {
+            let tree = &mut self.forest[run.tree..];
+            let leaf = self.rules.leaf(tree, cursor);
+            if !(self.rules.accept(run, tree, leaf) || self.rules.redraw(run, tree, random)) {
                 stuck.push(position);
             }
         }
@@ -147,12 +192,20 @@ impl Stepper for Trees<'_> {
 
     fn advance(&mut self, runs: usize) -> Result<(), Error> {
         let rules = &self.rules;
-        for Run { state, tree, trimmed, command } in &mut self.runs[..runs] {
+        // Many commands change nothing, such as most failures. A mask skips them without a branch each.
+        let changes =
+            |position: usize| u32::from(rules.changes[self.runs[position].command]) << position;
+        let mut changing: u32 = (0..runs).map(changes).sum();
+        while changing != 0 {
+            let Run { state, tree, trimmed, command } =
+                &mut self.runs[changing.trailing_zeros() as usize];
+            let tree = &mut self.forest[*tree..];
             rules.machine.apply(*command, state)?;
             rules.readers.for_each_stale_group(*command, |group| rules.reweigh(state, tree, group));
             if !trimmed.is_empty() && rules.readers.changes_fits(*command) {
                 trimmed.drain(..).for_each(|group| rules.reweigh(state, tree, group));
             }
+            changing &= changing - 1;
         }
         Ok(())
     }

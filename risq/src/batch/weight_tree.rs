@@ -6,7 +6,6 @@
 use crate::machine::Machine;
 use crate::shared::program::GROUP;
 use std::cmp::Reverse;
-use std::hint::select_unpredictable;
 
 /// Where each group and each attacker state lies in a tree.
 pub(super) struct Layout {
@@ -57,10 +56,15 @@ impl Layout {
         &tree[self.groups[group].0 * GROUP..][..GROUP]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&self, tree: &mut [f64], group: usize, weights: &[f64; GROUP]) {
         let (mut node, root) = self.groups[group];
-        let pairs = [0, 2, 4, 6].map(|left| weights[left] + weights[left + 1]);
+        let pairs = [
+            weights[0] + weights[1],
+            weights[2] + weights[3],
+            weights[4] + weights[5],
+            weights[6] + weights[7],
+        ];
         let halves = [pairs[0] + pairs[1], pairs[2] + pairs[3]];
         tree[node * 8..][..8].copy_from_slice(weights);
         tree[node * 4..][..4].copy_from_slice(&pairs);
@@ -85,15 +89,18 @@ pub(super) struct Cursor {
 impl Cursor {
     #[inline]
     pub fn new(tree: &[f64], root: usize, draw: u64) -> Self {
-        Self { node: root, remainder: tree[root] * ((draw >> 11) as f64 / (1_u64 << 53) as f64) }
+        Self {
+            node: root,
+            remainder: tree[root] * ((draw >> 11) as i64 as f64 / (1_u64 << 53) as f64),
+        }
     }
 
-    #[inline]
-    pub fn descend(&mut self, tree: &[f64]) {
-        let left = tree[2 * self.node];
-        // Numbers that are not negative compare like their bits, and integers are selected without a branch.
-        let right = self.remainder.to_bits() >= left.to_bits();
-        self.node = 2 * self.node + usize::from(right);
-        self.remainder -= f64::from_bits(select_unpredictable(right, left.to_bits(), 0));
+    /// `left` is the weight of the node's left child.
+    #[inline(always)]
+    pub fn descend(&mut self, left: f64) {
+        // As bits, a negative number is larger than any other, and integers are selected without a branch.
+        let (stay, beyond) = (self.remainder.to_bits(), (self.remainder - left).to_bits());
+        self.node = 2 * self.node + 1 - (beyond >> 63) as usize;
+        self.remainder = f64::from_bits(stay.min(beyond));
     }
 }

@@ -4,6 +4,7 @@ use super::INTERRUPTED;
 use super::console::Console;
 use super::destination::Destination;
 use super::output::{Drafts, Output};
+use crate::cluster::Cluster;
 use crate::hooks::Hooks;
 use crate::machine::compiled::Compiled;
 use crate::{Cancel, Error};
@@ -21,6 +22,7 @@ pub(super) struct Context {
     pub console: Arc<Console>,
     /// Cancelled by Ctrl-C, and reporting to the progress bar.
     pub hooks: Hooks,
+    pub cluster: Option<Arc<Cluster>>,
     drafts: Drafts,
     claimed: RefCell<HashSet<PathBuf>>,
 }
@@ -35,7 +37,7 @@ impl Context {
         }
         let drafts = Drafts::default();
         catch_interrupts(hooks.cancel.clone(), drafts.clone(), Arc::clone(&console));
-        Self { compiled, console, hooks, drafts, claimed: RefCell::default() }
+        Self { compiled, console, hooks, cluster: None, drafts, claimed: RefCell::default() }
     }
 
     /// Opens a file, or standard output for `None` and `-`. Call it before the work, so that a bad

@@ -54,10 +54,29 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     options.printing.print(&results, output, context)
 }
 
+/// Does this rank's share of what [`run`] does on rank 0.
+pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.selection.plan(context)?;
+    if !plan.questions.is_empty() && options.sampling.log_paths(&plan).is_empty() {
+        estimate::run(
+            &plan.shared(context.cluster.clone()),
+            &options.sampling.settings(),
+            &mut [],
+        )?;
+    }
+    Ok(())
+}
+
 impl Sampling {
     /// Estimates the plan, and writes its event logs.
     pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
-        let mut files = self.open_logs(plan, context)?;
+        let open = |(path, queries)| Ok(LogFile(context.output(Some(path))?, queries));
+        let mut files =
+            self.log_paths(plan).into_iter().map(open).collect::<Result<Vec<_>, Error>>()?;
+        if context.cluster.is_some() && !files.is_empty() {
+            context.warn("one process writes an event log, so rank 0 does all the work");
+        }
+        let plan = &plan.shared(context.cluster.clone().filter(|_| files.is_empty()));
         let mut logs: Vec<EventLog<'_>> = files
             .iter_mut()
             .map(|LogFile(output, queries)| EventLog::new(queries.clone(), output))
@@ -77,7 +96,7 @@ impl Sampling {
         self.max_steps.into_iter().fold(settings, Estimate::max_steps)
     }
 
-    fn open_logs(&self, plan: &Plan, context: &Context) -> Result<Vec<LogFile>, Error> {
+    fn log_paths<'a>(&'a self, plan: &'a Plan) -> Vec<(&'a Path, Vec<usize>)> {
         let mut paths: Vec<(&Path, Vec<usize>)> = Vec::new();
         for question in &plan.questions {
             let own = question.settings.logs.as_deref().map(Path::new);
@@ -87,7 +106,6 @@ impl Sampling {
                 None => paths.push((path, vec![question.number])),
             }
         }
-        let open = |(path, queries)| Ok(LogFile(context.output(Some(path))?, queries));
-        paths.into_iter().map(open).collect()
+        paths
     }
 }

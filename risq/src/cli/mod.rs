@@ -13,6 +13,7 @@ mod help;
 mod options;
 mod output;
 mod printing;
+mod ranks;
 mod report;
 mod simulate;
 mod values;
@@ -64,22 +65,39 @@ pub fn main<M: Model>() -> ExitCode {
 // Kept out of the model's crate, which then has no command line to compile.
 #[inline(never)]
 fn status(compiled: &'static Compiled) -> u8 {
-    let context = Context::new(compiled);
-    let command = help::describe(Arguments::command(), compiled.model());
-    let parsed = command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
-    let result = match parsed {
-        Ok(arguments) => run(&arguments, &context),
-        Err(mistake) if mistake.use_stderr() => {
-            context.console.say(&mistake.to_string());
-            return WRONG_USAGE;
+    ranks::with_cluster(Context::new(compiled), |context| {
+        let command = help::describe(Arguments::command(), compiled.model());
+        let parsed =
+            command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+        match &context.cluster {
+            Some(cluster) if !cluster.leads() => {
+                let helped = parsed.map_or(Ok(()), |arguments| assist(&arguments, &context));
+                // Rank 0 reports every failure, and its status is the job's.
+                let _ = cluster.leave(helped.err().as_ref());
+                0
+            }
+            _ => lead(parsed, &context),
         }
+    })
+}
+
+fn lead(parsed: Result<Arguments, clap::Error>, context: &Context) -> u8 {
+    let result = match &parsed {
+        Ok(arguments) => run(arguments, context),
+        Err(mistake) if mistake.use_stderr() => Err(Error::request(mistake.kind().to_string())),
         Err(help) => context.output(None).and_then(|mut output| {
             write!(output, "{help}")?;
             output.finish()
         }),
     };
+    let others =
+        context.cluster.as_ref().map_or(Ok(()), |cluster| cluster.leave(result.as_ref().err()));
+    if let Some(mistake) = parsed.err().filter(clap::Error::use_stderr) {
+        context.console.say(&mistake.to_string());
+        return WRONG_USAGE;
+    }
     context.console.clear_progress();
-    match result.and_then(|()| context.hooks.check()) {
+    match result.and(others).and_then(|()| context.hooks.check()) {
         Ok(()) => 0,
         Err(Error::Cancelled) => {
             context.console.say("interrupted\n");
@@ -104,5 +122,14 @@ fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
         Some(Command::Draw(options)) => draw::run(options, context),
         Some(Command::Report(options)) => report::run(options, context),
         Some(Command::Export(options)) => export::run(options, context),
+    }
+}
+
+/// What the other ranks of a cluster job do meanwhile.
+fn assist(arguments: &Arguments, context: &Context) -> Result<(), Error> {
+    match &arguments.command {
+        None => estimate::assist(&arguments.blocks, context),
+        Some(Command::Estimate(options)) => estimate::assist(options, context),
+        Some(_) => Ok(()),
     }
 }

@@ -1,4 +1,4 @@
-//! Shares runs among threads without letting that change a bit.
+//! Shares runs among threads and ranks without letting that change a bit.
 //!
 //! Runs are cut into blocks whose size depends only on the question and the number of runs. Each
 //! block has a ChaCha stream of its own, and blocks are merged in order.
@@ -8,24 +8,24 @@ use super::observe::Observer;
 use super::options::Settings;
 use super::tally::Tally;
 use crate::batch::Batch;
+use crate::cluster::Cluster;
 use crate::plan::Task;
 use crate::{Error, Phase};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Blocks stay at one batch until there are this many of them, and then grow.
-const PLENTY_OF_BLOCKS: u64 = 256;
-const MOST_BATCHES_IN_A_BLOCK: u64 = 32;
+const MOST_BATCHES_IN_A_BLOCK: u64 = 1024;
 /// Blocks are taken a wave at a time, so memory does not grow with the number of runs.
 const BLOCKS_FOR_EACH_THREAD: u64 = 64;
-const ROWS_IN_A_WAVE: u64 = 1 << 19;
+const ROWS_IN_A_WAVE: u64 = 1 << 21;
 
 pub(super) struct Sampler<'a> {
     task: Task<'a>,
     settings: Settings,
     observer: Observer<'a>,
     capacity: u64,
+    cluster: Option<&'a Cluster>,
 }
 
 /// A number of runs that is fixed before the first of them.
@@ -37,10 +37,10 @@ struct Stage {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(task: Task<'a>, settings: Settings) -> Self {
+    pub fn new(task: Task<'a>, settings: Settings, cluster: Option<&'a Cluster>) -> Self {
         let observer = Observer::new(task, settings.max_steps);
         let capacity = Batch::capacity(task.machine, observer.horizon()) as u64;
-        Self { task, settings, observer, capacity }
+        Self { task, settings, observer, capacity, cluster }
     }
 
     /// Adds runs to the tally; fewer than asked for if cancelled. Stages of different numbers are independent.
@@ -51,7 +51,8 @@ impl<'a> Sampler<'a> {
         tally: &mut Tally,
         mut log: Option<&mut EventLog<'_>>,
     ) -> Result<(), Error> {
-        let batches = (runs / self.capacity / PLENTY_OF_BLOCKS).clamp(1, MOST_BATCHES_IN_A_BLOCK);
+        // Many blocks keep many workers busy, and large ones cost less to merge: both grow with the job.
+        let batches = ((runs / self.capacity).isqrt() / 4).clamp(1, MOST_BATCHES_IN_A_BLOCK);
         let stage = Stage {
             number,
             runs,
@@ -59,26 +60,39 @@ impl<'a> Sampler<'a> {
             finished: AtomicU64::new(0),
         };
         let (workers, blocks) = (self.task.workers, runs.div_ceil(stage.block_runs));
-        let each = (ROWS_IN_A_WAVE / self.task.question.rows()).clamp(1, BLOCKS_FOR_EACH_THREAD);
         // A log is written by one thread, in order.
-        let wave = if log.is_some() || workers.threads() == 1 {
-            1
-        } else {
-            each * workers.threads() as u64
-        };
+        let wave = if log.is_some() { 1 } else { self.blocks_in_a_wave() };
         for first in (0..blocks).step_by(wave as usize) {
             if self.task.hooks.cancel.is_cancelled() {
                 break;
             }
-            let parts = match log.as_deref_mut() {
-                Some(log) => vec![self.block(&stage, first, Some(log))],
-                None => workers.map((first..blocks.min(first + wave)).collect(), |block| {
-                    self.block(&stage, block, None)
-                }),
+            let wave: Vec<u64> = (first..blocks.min(first + wave)).collect();
+            let parts = match (log.as_deref_mut(), self.cluster) {
+                (Some(log), _) => vec![self.block(&stage, first, Some(log))?],
+                (None, Some(cluster)) => {
+                    cluster.map(workers, &wave, |block| self.block(&stage, block, None))?
+                }
+                (None, None) => workers
+                    .map(wave, |block| self.block(&stage, block, None))
+                    .into_iter()
+                    .collect::<Result<_, _>>()?,
             };
-            parts.into_iter().try_for_each(|part| part.map(|part| tally.merge(part)))?;
+            parts.into_iter().for_each(|part| tally.merge(part));
         }
         Ok(())
+    }
+
+    fn blocks_in_a_wave(&self) -> u64 {
+        let affordable = ROWS_IN_A_WAVE / self.task.question.rows();
+        match (self.cluster, self.task.workers.threads() as u64) {
+            // Ranks must agree on the wave, and may differ in their threads.
+            (Some(cluster), _) => {
+                let ranks = cluster.ranks() as u64;
+                (affordable / ranks).clamp(1, BLOCKS_FOR_EACH_THREAD) * ranks
+            }
+            (None, 1) => 1,
+            (None, threads) => affordable.clamp(1, BLOCKS_FOR_EACH_THREAD) * threads,
+        }
     }
 
     fn block(
@@ -104,6 +118,10 @@ impl<'a> Sampler<'a> {
             }
             let finished = stage.finished.fetch_add(batch.runs() as u64, Ordering::Relaxed)
                 + batch.runs() as u64;
+            // A rank sees only its own share, so it takes the others to be as far.
+            let finished = finished
+                .saturating_mul(self.cluster.map_or(1, Cluster::ranks) as u64)
+                .min(stage.runs);
             self.task.hooks.report(Phase::Simulating, finished, Some(stage.runs));
         }
         Ok(tally)

@@ -6,15 +6,16 @@ mod observe;
 mod options;
 mod rows;
 mod stages;
+mod sweep;
 mod tally;
 
 pub(crate) use log::EventLog;
 pub use options::Estimate;
 
-use crate::plan::{Plan, Question};
-use crate::{Error, Method, Model, Outcome, Results, Study};
+use crate::plan::Plan;
+use crate::{Error, Method, Model, Results, Study};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 impl<M: Model> Study<M> {
     /// Answers the queries by simulation.
@@ -54,6 +55,9 @@ pub(crate) fn run(
     options: &Estimate,
     logs: &mut [EventLog<'_>],
 ) -> Result<Results, Error> {
+    if let Some(cluster) = &plan.cluster {
+        cluster.agree_on(&fingerprint(plan, options))?;
+    }
     options.validate()?;
     plan.validate(|machine| {
         plan.questions.iter().try_for_each(|question| stages::check(machine, question, options))
@@ -61,7 +65,7 @@ pub(crate) fn run(
     let (mut outcomes, count_task) = (Vec::new(), plan.task_counter());
     for question in &plan.questions {
         let log = logs.iter_mut().find(|log| log.covers(question));
-        outcomes.extend(answer_all(plan, question, options, log, &count_task)?);
+        outcomes.extend(sweep::answer_all(plan, question, options, log, &count_task)?);
     }
     logs.iter_mut().try_for_each(EventLog::flush)?;
 
@@ -78,37 +82,11 @@ pub(crate) fn run(
     Ok(results)
 }
 
-/// One question in every scenario that begins before the plan is cancelled.
-fn answer_all(
-    plan: &Plan,
-    question: &Question,
-    options: &Estimate,
-    mut log: Option<&mut EventLog<'_>>,
-    count_task: &(impl Fn() + Sync),
-) -> Result<Vec<(usize, Outcome)>, Error> {
-    let workers = plan.workers(question)?;
-    let first_failure = AtomicUsize::new(usize::MAX);
-    let answer = |scenario: usize, log: Option<&mut EventLog<'_>>| {
-        // Earlier scenarios go on after a failure, so the error reported does not depend on timing.
-        if plan.hooks.cancel.is_cancelled() || first_failure.load(Ordering::Relaxed) < scenario {
-            return None;
-        }
-        let outcome =
-            plan.answer(scenario, question, &workers, |task| stages::estimate(task, options, log));
-        if outcome.is_err() {
-            first_failure.fetch_min(scenario, Ordering::Relaxed);
-        }
-        count_task();
-        Some(outcome.map(|outcome| (scenario, outcome)))
-    };
-    let scenarios = 0..plan.scenarios();
-    if plan.is_sweep() && log.is_none() {
-        workers
-            .map(scenarios.collect(), |scenario| answer(scenario, None))
-            .into_iter()
-            .flatten()
-            .collect()
-    } else {
-        scenarios.filter_map(|scenario| answer(scenario, log.as_deref_mut())).collect()
-    }
+/// Ranks that differ in this would merge runs that have nothing to do with each other.
+fn fingerprint(plan: &Plan, options: &Estimate) -> String {
+    let queries: Vec<usize> = plan.questions.iter().map(|question| question.number).collect();
+    let request = format!("{:?}", (&plan.attackers, &plan.values, queries, options));
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_PKG_VERSION"), plan.compiled.description, request).hash(&mut hasher);
+    hasher.finish().to_string()
 }

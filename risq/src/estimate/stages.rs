@@ -9,6 +9,7 @@ use super::log::EventLog;
 use super::options::{Estimate, Settings};
 use super::rows::{Need, Rows};
 use super::tally::Tally;
+use crate::cluster::Cluster;
 use crate::machine::Machine;
 use crate::plan::{Question, Task};
 use crate::{Error, Outcome};
@@ -49,11 +50,12 @@ pub(super) fn check(
 pub(super) fn estimate(
     task: Task<'_>,
     options: &Estimate,
+    cluster: Option<&Cluster>,
     mut log: Option<&mut EventLog<'_>>,
 ) -> Result<Outcome, Error> {
     let settings = options.settings(task.question)?;
     let (sampler, rows) =
-        (Sampler::new(task, settings), Rows::new(task.machine, task.question, settings));
+        (Sampler::new(task, settings, cluster), Rows::new(task.machine, task.question, settings));
     let is_staged = settings.runs.is_none() && !rows.need_no_pilot();
     let mut alpha = if is_staged { settings.alpha * (1.0 - RESERVE) } else { settings.alpha };
     let pilot = if is_staged { pilot(task, &sampler)? } else { Tally::default() };

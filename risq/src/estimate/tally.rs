@@ -1,10 +1,10 @@
 //! What a number of runs have shown.
 
+use crate::cluster::Wire;
 use crate::stats::Sum;
-use serde::{Deserialize, Serialize};
 
 /// The lists hold one `Sum` for each property, over and over, and end where the rest would be empty.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub runs: u64,
     pub steps: u64,
@@ -54,5 +54,40 @@ impl Tally {
             all.merge(settled);
             Some(all)
         })
+    }
+}
+
+impl Wire for Tally {
+    fn encode(&self) -> Vec<u8> {
+        let mut words = vec![self.runs, self.steps, self.reached, self.undecided];
+        for sums in [&self.samples, &self.settled, &self.drift] {
+            words.push(sums.len() as u64);
+            words.extend(
+                sums.iter().flat_map(|sum| [sum.count, sum.total.to_bits(), sum.squares.to_bits()]),
+            );
+        }
+        words.into_iter().flat_map(u64::to_le_bytes).collect()
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        let mut words = bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        let mut next = || words.next();
+        let mut tally = Self {
+            runs: next()?,
+            steps: next()?,
+            reached: next()?,
+            undecided: next()?,
+            ..Self::default()
+        };
+        for sums in [&mut tally.samples, &mut tally.settled, &mut tally.drift] {
+            for _ in 0..next()? {
+                sums.push(Sum {
+                    count: next()?,
+                    total: f64::from_bits(next()?),
+                    squares: f64::from_bits(next()?),
+                });
+            }
+        }
+        Some(tally)
     }
 }

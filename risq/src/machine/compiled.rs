@@ -35,7 +35,7 @@ pub struct Behaviour {
 /// One compiled model.
 pub struct Compiled {
     /// The `Model` and its `Program` as JSON. A string costs rustc nothing, unlike nested constants.
-    description: &'static str,
+    pub(crate) description: &'static str,
     pub(crate) behaviours: &'static [Behaviour],
     /// In the order of `Program::formulas`.
     formulas: &'static [Formula],

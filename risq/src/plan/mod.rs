@@ -7,12 +7,14 @@ mod question;
 
 pub(crate) use question::{Measure, Probe, Question, Steps, Timing};
 
+use crate::cluster::Cluster;
 use crate::hooks::{Hooks, Phase};
 use crate::machine::Machine;
 use crate::machine::compiled::Compiled;
 use crate::shared::model;
 use crate::workers::Workers;
 use crate::{Error, Method, Outcome, Results, Semantics};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
@@ -30,6 +32,8 @@ pub(crate) struct Plan {
     /// Overrides each question's `parallelism`.
     pub threads: Option<usize>,
     pub hooks: Hooks,
+    /// The ranks that estimate this plan together.
+    pub cluster: Option<Arc<Cluster>>,
 }
 
 /// One question in one scenario.
@@ -54,7 +58,16 @@ impl Plan {
                 .collect(),
             threads: None,
             hooks: Hooks::default(),
+            cluster: None,
         }
+    }
+
+    /// This plan, for all ranks of the cluster to work on.
+    #[cfg(feature = "cli")]
+    pub fn shared(&self, cluster: Option<Arc<Cluster>>) -> Self {
+        let cancel =
+            cluster.as_ref().map_or(&self.hooks.cancel, |cluster| &cluster.agreed_cancel).clone();
+        Self { cluster, hooks: Hooks { cancel, ..self.hooks.clone() }, ..self.clone() }
     }
 
     /// Every combination of an attacker and parameter values is a scenario.

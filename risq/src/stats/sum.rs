@@ -1,8 +1,6 @@
 //! The count, total and spread of a sample.
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Sum {
     pub count: u64,
     pub total: f64,
