@@ -25,16 +25,18 @@ pub fn inline(input: TokenStream) -> TokenStream {
 /// Expands `RUNTIME; "path"`.
 pub fn file(input: TokenStream, main: Main) -> TokenStream {
     let (runtime, argument) = split(input);
-    let file = match path::parse(argument).and_then(|(path, span)| File::open(&path, span)) {
+    let file = match path::parse(argument.clone()).and_then(|(path, span)| File::open(&path, span))
+    {
         Ok(file) => file,
         Err(error) => return error.into_compile_error(),
     };
     let model = model_or_errors(&file, &runtime, main);
-    // Including the file is what makes cargo build again when it changes.
+    // Cargo builds again when the file, or a variable in its path, changes only if rustc reads them.
     let absolute = std::path::absolute(file.path()).ok();
     let path = absolute.as_deref().and_then(Path::to_str).into_iter();
     quote! {
         #model
+        const _: &[&::core::primitive::str] = &[#argument];
         #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#path);)*
     }
 }

@@ -76,9 +76,14 @@ fn the_size_of_a_file_is_limited() {
 fn a_huge_line_is_shown_in_part() {
     let padding = "\u{a0}".repeat(100_000);
     let text = model_text(&format!("variables: {padding}x = unknown{padding}"));
+    let line = 1 + text.lines().position(|line| line.contains("unknown")).unwrap();
     let file = File::new("m.bbt".into(), Span::call_site(), text.as_bytes());
     let shown = &file.locate(&analyse(file.source()).1.unwrap_err()[0])[0].message;
-    assert!(shown.contains(":100005\n") && shown.contains("x = unknown") && shown.len() < 1_000);
+    assert!(
+        shown.contains(&format!("m.bbt:{line}:100005\n"))
+            && shown.contains("x = unknown")
+            && shown.len() < 1_000
+    );
 }
 
 #[test]
