@@ -1,5 +1,8 @@
 //! The command lines that the tests drive. They share one binary, so that it is linked once.
 
+#[path = "../models/awkward.rs"]
+mod awkward;
+
 use std::process::ExitCode;
 
 risq::include_risqflan!("../models/bank_robbery.bbt");
@@ -8,6 +11,7 @@ risq::include_risqflan!("../models/obstacles.bbt");
 
 fn main() -> ExitCode {
     match std::env::var("MODEL").unwrap_or_default().as_str() {
+        "Awkward" => risq::main::<awkward::module>(),
         "BankRobbery" => risq::main::<BankRobbery>(),
         "Door" => risq::main::<Door>(),
         "Obstacles" => risq::main::<Obstacles>(),
