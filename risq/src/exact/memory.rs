@@ -80,6 +80,13 @@ pub(super) fn filled<T: Clone>(item: T, count: usize) -> Result<Vec<T>, Error> {
     Ok(items)
 }
 
+pub(super) fn collect<T>(source: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>, Error> {
+    let mut items = Vec::new();
+    reserve(&mut items, source.len())?;
+    items.extend(source);
+    Ok(items)
+}
+
 /// With small pages, page faults and TLB misses cost a large chain more than its arithmetic does.
 #[cfg(target_os = "linux")]
 fn ask_for_huge_pages(address: usize, bytes: usize) {

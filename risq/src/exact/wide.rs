@@ -13,20 +13,6 @@ impl Wide {
     pub fn value(self) -> f64 {
         self.high + self.low
     }
-
-    /// Adds `number × weight`. Follow a run of these by an operator, which tidies the parts.
-    #[inline(always)]
-    pub fn add_product(&mut self, number: Self, weight: f64) {
-        let product = exact_product(number.high, weight);
-        let sum = exact_sum(self.high, product.high);
-        self.high = sum.high;
-        self.low += sum.low + product.low + number.low * weight;
-    }
-
-    pub fn reciprocal(self) -> Self {
-        let guess = Self::from(self.value().recip());
-        guess + guess * (Self::from(1.0) - self * guess)
-    }
 }
 
 #[inline(always)]

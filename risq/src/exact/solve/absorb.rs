@@ -5,7 +5,7 @@ use super::out_of_range;
 use super::system::Solver;
 use crate::exact::Job;
 use crate::exact::graph::Graph;
-use crate::exact::memory::{filled, reserve};
+use crate::exact::memory::{collect, filled};
 use crate::exact::observe::Mean;
 use crate::exact::wide::total;
 use crate::{Error, Phase};
@@ -101,7 +101,7 @@ impl<'a> Arrivals<'a> {
     fn pass_state(&mut self, state: usize) {
         let others = self.graph.row(state).map(|(target, p)| if target == state { 0.0 } else { p });
         let outflow: f64 = others.sum();
-        self.collect(state, self.get(state, 0) / outflow);
+        self.visit(state, self.get(state, 0) / outflow);
         for column in 1..=self.loads.len() {
             self.send(state, column, self.get(state, column) / outflow);
         }
@@ -110,16 +110,13 @@ impl<'a> Arrivals<'a> {
     fn pass_component(&mut self, job: Job<'_>, members: &[u32]) -> Result<(), Error> {
         job.hooks.check()?;
         let mut solver = Solver::new(job, self.graph, members)?;
-        let mut arriving = Vec::new();
-        reserve(&mut arriving, members.len())?;
         for column in 0..=self.loads.len() {
-            arriving.clear();
-            arriving.extend(members.iter().map(|&state| self.get(state as usize, column)));
+            let arriving = collect(members.iter().map(|&state| self.get(state as usize, column)))?;
             let visits = solver.visits(&arriving)?;
             self.error += visits.error;
             for (&state, visits) in members.iter().zip(visits.values) {
                 match column {
-                    0 => self.collect(state as usize, visits),
+                    0 => self.visit(state as usize, visits),
                     _ => self.send(state as usize, column, visits),
                 }
             }
@@ -130,7 +127,7 @@ impl<'a> Arrivals<'a> {
     /// Passes on the probability of this many visits, and the loads that their steps pick up.
     /// Loads picked up within a component thereby count as arrivals when their turn comes.
     #[inline]
-    fn collect(&mut self, state: usize, visits: f64) {
+    fn visit(&mut self, state: usize, visits: f64) {
         let (edges, stride) = (&self.graph.edges, 1 + self.loads.len());
         for edge in self.graph.span(state) {
             let values = &mut self.values[self.graph.targets[edge] as usize * stride..][..stride];

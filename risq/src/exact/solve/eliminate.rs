@@ -6,7 +6,7 @@ use super::out_of_range;
 use super::system::System;
 use crate::Error;
 use crate::exact::Job;
-use crate::exact::memory::{extend, filled, push, reserve};
+use crate::exact::memory::{collect, filled, push, reserve};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -82,8 +82,7 @@ impl Factors {
     }
 
     pub fn visits(&self, arrivals: &[f64]) -> Result<Vec<f64>, Error> {
-        let mut values = Vec::new();
-        extend(&mut values, arrivals)?;
+        let mut values = collect(arrivals.iter().copied())?;
         for pivot in &self.0 {
             let arriving = values[pivot.state];
             pivot.row.iter().for_each(|&(next, share)| values[next as usize] += arriving * share);
@@ -115,7 +114,7 @@ impl Factors {
         }
         let top = scaled.iter().map(|&(_, exponent)| exponent).max().unwrap_or(0);
         let value = |(fraction, own): (f64, i32)| libm::ldexp(fraction, own.saturating_sub(top));
-        Ok(scaled.into_iter().map(value).collect())
+        collect(scaled.into_iter().map(value))
     }
 }
 
@@ -124,14 +123,13 @@ impl Remainder {
         let states = system.states();
         let mut rest = Self {
             rows: filled(Vec::new(), states)?,
-            exits: Vec::new(),
+            exits: collect(system.exits.iter().copied())?,
             predecessors: filled(Vec::new(), states)?,
             in_degrees: filled(0, states)?,
             places: filled(ABSENT, states)?,
             entries: 0,
             work: 0,
         };
-        extend(&mut rest.exits, &system.exits)?;
         for state in 0..states {
             reserve(&mut rest.rows[state], system.row(state).len())?;
             system.row(state).iter().try_for_each(|&entry| rest.connect(state, entry))?;

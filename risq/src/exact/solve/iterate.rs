@@ -1,163 +1,170 @@
-//! Gauss-Seidel iteration with a proven bound on what is still missing.
+//! Gauss-Seidel iteration with a proven error bound, for components too dense to eliminate.
 //!
-//! The solution is a series `v + vG + vG² + …`, where `G` is one sweep and has no negative entry.
-//! If a sweep takes from each state between the shares `a` and `b` of its term `v`, every later
-//! sweep does too, so the rest of the series lies between `v / b` and `v / a` (Collatz and
-//! Wielandt). The shares meet as fast as the component mixes, however slowly it is left. They can
-//! be tiny differences, hence the wide numbers.
+//! Write the balance equations as `xA = b`. The inverse of `A` has no negative entry. So if some `y`
+//! has `yA ≥ f`, and a guess leaves a residual of at most `ρf`, its error is at most `ρy`, state by
+//! state. How `y` and the guess were found does not matter. In a stiff chain `y` is huge and the
+//! residual must be tiny, so guesses and residuals are wide numbers.
 
+use super::basins::Basins;
+use super::inflows::Inflows;
 use super::system::{Solution, System};
 use crate::exact::Job;
-use crate::exact::memory::filled;
+use crate::exact::memory::{collect, filled};
 use crate::exact::wide::Wide;
 use crate::{Error, Phase};
 
 const TOLERANCE: f64 = 1e-13;
-/// How much of a sweep is taken. Less than all, so that periodic terms settle too.
-const DAMPING: f64 = 0.875;
-/// Terms below this, next to arrivals of 1, are close to underflow and say nothing about shares.
-const NEGLIGIBLE: f64 = 1e-250;
-const SWEEPS_A_CHECK: u32 = 8;
-/// From here on, the pace is judged at each power of two.
-const PATIENCE: u32 = 512;
-const MOST_SWEEPS: u32 = 1 << 15;
+/// The relative residual at which a guess has the right order of magnitude in each state.
+const ROUGH: f64 = 1e-3;
+/// What rounding may hide of a residual, relative to the flow through its state.
+const WIDE_ROUNDING: f64 = 1e-30;
+/// Next to arrivals of 1, smaller values are not told apart. Guesses stay a little further down.
+const NEGLIGIBLE: f64 = 1e-240;
+const FLOOR: f64 = 1e-280;
+const FIRST_SWEEPS: u32 = 16;
+/// If so many sweeps do not gain a digit, iteration is given up.
+const MOST_SWEEPS: u32 = 4096;
 
 pub(super) struct Iteration {
-    starts: Vec<usize>,
-    /// For each state in turn, its predecessors and their weights.
-    sources: Vec<u32>,
-    weights: Vec<f64>,
-    /// One over each state's outflow.
-    stays: Vec<Wide>,
+    inflows: Inflows,
+    basins: Basins,
 }
 
-/// The least and the greatest share of a term that a sweep takes, and the sum of the terms.
-#[derive(Clone, Copy)]
-struct Decay {
-    least: f64,
-    greatest: f64,
-    remaining: f64,
+/// A guess at the visits that `arrivals` lead to.
+struct Guess<'a> {
+    arrivals: &'a [f64],
+    visits: Vec<Wide>,
+    residuals: Vec<f64>,
+    /// How many sweeps a round takes.
+    sweeps: u32,
 }
 
 impl Iteration {
     pub fn new(system: &System) -> Result<Self, Error> {
-        let states = system.states();
-        let mut starts = filled(0, states + 2)?;
-        for &(target, _) in (0..states).flat_map(|state| system.row(state)) {
-            starts[target as usize + 2] += 1;
-        }
-        (2..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-        let (mut sources, mut weights) =
-            (filled(0, system.entries())?, filled(0.0, system.entries())?);
-        let mut stays = filled(Wide::default(), states)?;
-        for (state, stay) in stays.iter_mut().enumerate() {
-            for &(target, weight) in system.row(state) {
-                let place = &mut starts[target as usize + 1];
-                (sources[*place], weights[*place]) = (state as u32, weight);
-                *place += 1;
-            }
-            let outflows = system.row(state).iter().map(|&(_, weight)| weight);
-            *stay = outflows.chain([system.exits[state]]).sum::<Wide>().reciprocal();
-        }
-        Ok(Self { starts, sources, weights, stays })
+        let inflows = Inflows::new(system)?;
+        Ok(Self { basins: Basins::new(system, &inflows)?, inflows })
     }
 
     /// `None` if it converges too slowly.
     pub fn visits(&self, job: Job<'_>, arrivals: &[f64]) -> Result<Option<Solution>, Error> {
-        let scale = arrivals.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let mut terms = filled(Wide::default(), arrivals.len())?;
-        self.sweep(&mut terms, |state| arrivals[state] / scale);
-        let mut swept = filled(Wide::default(), arrivals.len())?;
-        let mut sums = filled(0.0, arrivals.len())?;
-        let mut earlier = None;
-        for sweeps in 1..=MOST_SWEEPS {
-            swept.copy_from_slice(&terms);
-            self.sweep(&mut swept, |_| 0.0);
-            if sweeps.is_multiple_of(SWEEPS_A_CHECK) {
-                job.hooks.check()?;
-                job.hooks.report(Phase::Solving, sweeps.into(), None);
-                let decay = Decay::new(&terms, &swept);
-                if decay.is_tight(&terms, &sums) {
-                    let rests = terms.iter().map(|term| term.value() / decay.greatest);
-                    sums.iter_mut().zip(rests).for_each(|(sum, rest)| *sum = (*sum + rest) * scale);
-                    return Ok(Some(Solution { values: sums, error: TOLERANCE }));
-                }
-                if sweeps >= PATIENCE
-                    && sweeps.is_power_of_two()
-                    && earlier
-                        .replace(decay)
-                        .is_some_and(|then| decay.has_stalled(then, sweeps / 2))
-                {
-                    break;
-                }
-            }
-            for ((sum, term), &swept) in sums.iter_mut().zip(&mut terms).zip(&swept) {
-                *sum += DAMPING * term.value();
-                *term = if term.value().max(swept.value()) < NEGLIGIBLE * 1e-20 {
-                    Wide::default()
-                } else {
-                    *term * (1.0 - DAMPING).into() + swept * DAMPING.into()
-                };
-            }
+        let scale = arrivals.iter().copied().fold(0.0, f64::max);
+        if scale == 0.0 {
+            return Ok(Some(Solution { values: filled(0.0, arrivals.len())?, error: 0.0 }));
         }
-        Ok(None)
+        let arrivals = collect(arrivals.iter().map(|arrival| arrival / scale))?;
+        let mut guess = Guess::new(&arrivals, filled(FLOOR.into(), arrivals.len())?)?;
+        if !self.improve(job, &mut guess, |guess| self.imbalance(guess) <= ROUGH)? {
+            return Ok(None);
+        }
+        // With half of `flows` as `f`, `bound` is the `y` of the proof.
+        let flows = collect((0..arrivals.len()).map(|state| self.flow(&guess, state)))?;
+        let mut bound = Guess::new(&flows, collect(guess.visits.iter().copied())?)?;
+        if !self.improve(job, &mut bound, |bound| self.residual_over(bound, &flows) <= 0.5)? {
+            return Ok(None);
+        }
+        let is_proven = |guess: &Guess<'_>| {
+            let ratios = (bound.visits.iter().zip(&guess.visits))
+                .map(|(bound, visits)| bound.value() / visits.value().max(NEGLIGIBLE));
+            2.0 * self.residual_over(guess, &flows) * greatest(ratios) <= TOLERANCE
+        };
+        if !self.improve(job, &mut guess, is_proven)? {
+            return Ok(None);
+        }
+        let values = collect(guess.visits.iter().map(|visits| visits.value() * scale))?;
+        Ok(Some(Solution { values, error: TOLERANCE }))
     }
 
     /// Lets runs start at a much-visited state, and end there with even odds. Each then makes whole
     /// round trips, so its visits are in proportion to the long-run shares.
     pub fn shares(&mut self, job: Job<'_>) -> Result<Option<Solution>, Error> {
-        let states = self.stays.len();
-        let mut guess = filled(Wide::from(1.0), states)?;
-        (0..4 * SWEEPS_A_CHECK).for_each(|_| self.sweep(&mut guess, |_| 0.0));
-        let traffic = |state: &usize| guess[*state].value() / self.stays[*state].value();
-        let home = (0..states).max_by(|a, b| traffic(a).total_cmp(&traffic(b))).unwrap_or(0);
-        self.stays[home] = self.stays[home] * 0.5.into();
-        let mut arrivals = filled(0.0, states)?;
+        let mut arrivals = filled(0.0, self.inflows.states())?;
+        let mut visits = filled(1.0, arrivals.len())?;
+        (0..4 * FIRST_SWEEPS).for_each(|_| self.inflows.sweep(&arrivals, &mut visits));
+        let flow = |state: &usize| visits[*state] * self.inflows.outflow(*state);
+        let home = (0..visits.len()).max_by(|a, b| flow(a).total_cmp(&flow(b))).unwrap_or(0);
+        self.inflows.add_exit(home, self.inflows.outflow(home));
         arrivals[home] = 1.0;
         self.visits(job, &arrivals)
     }
 
-    fn sweep(&self, values: &mut [Wide], arrivals: impl Fn(usize) -> f64) {
-        for (state, &stay) in self.stays.iter().enumerate() {
-            let span = self.starts[state]..self.starts[state + 1];
-            let mut inflow = Wide::from(arrivals(state));
-            for (&source, &weight) in self.sources[span.clone()].iter().zip(&self.weights[span]) {
-                inflow.add_product(values[source as usize], weight);
+    /// Works in rounds until the guess is good enough. Says whether it got there.
+    fn improve(
+        &self,
+        job: Job<'_>,
+        guess: &mut Guess<'_>,
+        is_good: impl Fn(&Guess<'_>) -> bool,
+    ) -> Result<bool, Error> {
+        let mut earlier = f64::INFINITY;
+        self.update_residuals(guess);
+        while !is_good(guess) {
+            if guess.sweeps > MOST_SWEEPS {
+                return Ok(false);
             }
-            values[state] = inflow * stay;
+            self.smooth(job, guess)?;
+            let Guess { arrivals, visits, residuals, .. } = guess;
+            self.basins.rebalance(job, &self.inflows, arrivals, residuals, visits)?;
+            self.update_residuals(guess);
+            // Rebalancing spoils the balance within basins, which sweeps soon restore.
+            self.smooth(job, guess)?;
+            let imbalance = self.imbalance(guess);
+            if imbalance < earlier / 10.0 {
+                earlier = imbalance;
+            } else {
+                (earlier, guess.sweeps) = (imbalance, 2 * guess.sweeps);
+            }
         }
+        Ok(true)
+    }
+
+    /// Takes half a round of sweeps. They work on the correction, for which `f64` is enough.
+    fn smooth(&self, job: Job<'_>, guess: &mut Guess<'_>) -> Result<(), Error> {
+        let mut corrections = filled(0.0, guess.visits.len())?;
+        for sweep in 0..guess.sweeps / 2 {
+            job.hooks.check()?;
+            job.hooks.report(Phase::Solving, sweep.into(), None);
+            self.inflows.sweep(&guess.residuals, &mut corrections);
+        }
+        for (visits, correction) in guess.visits.iter_mut().zip(corrections) {
+            // Rounding in a correction that takes nearly all away must not make visits negative.
+            let least = (visits.value() * 1e-12).max(FLOOR);
+            let corrected = *visits + correction.into();
+            *visits = if corrected.value() > least { corrected } else { least.into() };
+        }
+        self.update_residuals(guess);
+        Ok(())
+    }
+
+    fn update_residuals(&self, guess: &mut Guess<'_>) {
+        for (state, residual) in guess.residuals.iter_mut().enumerate() {
+            *residual = self.inflows.residual(state, guess.arrivals[state], &guess.visits);
+        }
+    }
+
+    fn flow(&self, guess: &Guess<'_>, state: usize) -> f64 {
+        (guess.visits[state].value() * self.inflows.outflow(state)).max(NEGLIGIBLE)
+    }
+
+    /// The greatest residual, relative to the flow through its state.
+    fn imbalance(&self, guess: &Guess<'_>) -> f64 {
+        let residuals = guess.residuals.iter().enumerate();
+        greatest(residuals.map(|(state, residual)| residual.abs() / self.flow(guess, state)))
+    }
+
+    /// A bound on the greatest residual, relative to `scales`.
+    fn residual_over(&self, guess: &Guess<'_>, scales: &[f64]) -> f64 {
+        greatest(guess.residuals.iter().enumerate().map(|(state, residual)| {
+            (residual.abs() + WIDE_ROUNDING * self.flow(guess, state)) / scales[state]
+        }))
     }
 }
 
-impl Decay {
-    fn new(terms: &[Wide], swept: &[Wide]) -> Self {
-        let mut decay = Self { least: 1.0, greatest: f64::MIN_POSITIVE, remaining: 0.0 };
-        for (&term, &swept) in terms.iter().zip(swept) {
-            decay.remaining += term.value();
-            if term.value().max(swept.value()) > NEGLIGIBLE {
-                let share = (term - swept).value() / term.value();
-                (decay.least, decay.greatest) = (decay.least.min(share), decay.greatest.max(share));
-            }
-        }
-        if decay.remaining <= NEGLIGIBLE { Self { greatest: 1.0, ..decay } } else { decay }
+impl<'a> Guess<'a> {
+    fn new(arrivals: &'a [f64], visits: Vec<Wide>) -> Result<Self, Error> {
+        Ok(Self { arrivals, visits, residuals: filled(0.0, arrivals.len())?, sweeps: FIRST_SWEEPS })
     }
+}
 
-    /// Whether the bounds on the rest of the series pin down every state's value.
-    fn is_tight(self, terms: &[Wide], sums: &[f64]) -> bool {
-        // A share is a difference of wide numbers, and so is uncertain by about this much.
-        let least = self.least - 1e-30;
-        let doubt = least.recip() - self.greatest.recip();
-        least > 0.0
-            && terms.iter().map(|term| term.value()).zip(sums).all(|(term, sum)| {
-                term <= NEGLIGIBLE || term * doubt <= TOLERANCE * (sum + term / self.greatest)
-            })
-    }
-
-    /// Whether the pace over the last `sweeps` is too slow to finish within the limit.
-    fn has_stalled(self, earlier: Self, sweeps: u32) -> bool {
-        let spread = |decay: Self| decay.greatest - decay.least;
-        let gain = (spread(earlier) / spread(self)).max(earlier.remaining / self.remaining);
-        let needed = libm::log(TOLERANCE.recip()) * f64::from(sweeps) / f64::from(MOST_SWEEPS);
-        gain.is_nan() || libm::log(gain) < needed
-    }
+/// NaN counts as infinite, so that it can never pass for converged.
+fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(|value| if value.is_nan() { f64::INFINITY } else { value }).fold(0.0, f64::max)
 }

@@ -1,9 +1,11 @@
 //! Linear algebra for questions without a horizon, one strongly connected component at a time.
 
 mod absorb;
+mod basins;
 mod class;
 mod components;
 mod eliminate;
+mod inflows;
 mod iterate;
 mod system;
 

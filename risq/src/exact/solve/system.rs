@@ -39,21 +39,34 @@ pub(super) struct Solver<'a> {
 }
 
 impl System {
-    fn new(graph: &Graph, members: &[u32]) -> Result<Self, Error> {
-        let mut system = Self { starts: vec![0], entries: Vec::new(), exits: Vec::new() };
+    pub fn new() -> Self {
+        Self { starts: vec![0], entries: Vec::new(), exits: Vec::new() }
+    }
+
+    fn of_component(graph: &Graph, members: &[u32]) -> Result<Self, Error> {
+        let (mut system, mut row) = (Self::new(), Vec::new());
         for &state in members {
             let mut exit = 0.0;
             for (target, probability) in graph.row(state as usize) {
                 match members.binary_search(&(target as u32)) {
                     Ok(_) if target == state as usize => {}
-                    Ok(place) => push(&mut system.entries, (place as u32, probability))?,
+                    Ok(place) => row.push((place as u32, probability)),
                     Err(_) => exit += probability,
                 }
             }
-            push(&mut system.starts, system.entries.len())?;
-            push(&mut system.exits, exit)?;
+            system.add_row(row.drain(..), exit)?;
         }
         Ok(system)
+    }
+
+    pub fn add_row(
+        &mut self,
+        mut row: impl Iterator<Item = (u32, f64)>,
+        exit: f64,
+    ) -> Result<(), Error> {
+        row.try_for_each(|entry| push(&mut self.entries, entry))?;
+        push(&mut self.starts, self.entries.len())?;
+        push(&mut self.exits, exit)
     }
 
     pub fn states(&self) -> usize {
@@ -73,8 +86,8 @@ impl<'a> Solver<'a> {
     pub fn new(job: Job<'a>, graph: &Graph, members: &[u32]) -> Result<Self, Error> {
         let entries: usize = members.iter().map(|&state| graph.span(state as usize).len()).sum();
         // Room for the system, and for the copy and the vectors that iteration needs.
-        let job = job.using(32 * entries + 128 * members.len())?;
-        let system = System::new(graph, members)?;
+        let job = job.using(32 * entries + 160 * members.len())?;
+        let system = System::of_component(graph, members)?;
         let method = match Factors::new(job, &system, Effort::Brief)? {
             Some(factors) => Method::Eliminated(factors),
             None => Method::Iterated(Iteration::new(&system)?),

@@ -10,7 +10,7 @@ pub(super) use passage::FirstPassage;
 
 use super::Job;
 use super::graph::Graph;
-use super::memory::{filled, reserve};
+use super::memory::{collect, filled};
 use super::observe::{Answer, Mean, Reader, Tally};
 use crate::Error;
 use crate::plan::{Measure, Steps};
@@ -54,9 +54,7 @@ fn tabulate(reader: &mut Reader<'_>, graph: &Graph) -> Result<Option<Vec<f64>>, 
     if !reader.is_static() {
         return Ok(None);
     }
-    let mut table = Vec::new();
-    reserve(&mut table, graph.states())?;
-    table.extend((0..graph.states()).map(|state| reader.peek(state)));
+    let table = collect((0..graph.states()).map(|state| reader.peek(state)))?;
     Ok(table.iter().all(|value| value.is_finite()).then_some(table))
 }
 

@@ -7,7 +7,7 @@ use super::matrix::{Distribution, Matrix};
 use crate::Error;
 use crate::exact::Job;
 use crate::exact::graph::Graph;
-use crate::exact::memory::filled;
+use crate::exact::memory::{collect, filled};
 use crate::exact::solve::{Class, Components};
 use crate::exact::wide::total;
 
@@ -40,8 +40,7 @@ impl Settled {
         now: &Distribution,
     ) -> Result<Option<Self>, Error> {
         let components = Components::new(graph, job.hooks)?;
-        let mut passing = filled(0.0, now.probabilities().len())?;
-        passing.copy_from_slice(now.probabilities());
+        let mut passing = collect(now.probabilities().iter().copied())?;
         components.closed(graph).flatten().for_each(|&state| passing[state as usize] = 0.0);
         if total(passing) > NEGLIGIBLE {
             return Ok(None);

@@ -25,9 +25,14 @@ impl Trend {
         Self { factor, degree, is_constant: false }
     }
 
+    /// What is left when terms of this degree cancel. Nothing tells how much lower it is.
+    fn below(degree: f64) -> Self {
+        Self::new(f64::NAN, degree.next_down())
+    }
+
     /// A counter that gains `drift` a step, as the sum of terms whose sizes add up to `size`.
     pub fn drifting(drift: f64, size: f64) -> Self {
-        Self::new(if drift.abs() > CANCELLED * size { drift } else { f64::NAN }, 1.0)
+        if drift.abs() > CANCELLED * size { Self::new(drift, 1.0) } else { Self::below(1.0) }
     }
 
     /// What it tends to, which may be infinite. `None` if that is not known.
@@ -54,8 +59,7 @@ impl Trend {
         if sum.abs() > CANCELLED * self.factor.abs() || sum.is_nan() {
             Self::new(sum, self.degree)
         } else {
-            // What is left is of a lower degree, but nothing tells by how much.
-            Self::new(f64::NAN, self.degree.next_down())
+            Self::below(self.degree)
         }
     }
 
