@@ -63,19 +63,19 @@ pub(crate) struct Edges {
 }
 
 impl Edges {
-    pub(super) fn new(counters: usize) -> Self {
-        let (flows, amounts) = (vec![Vec::new(); counters], vec![(0.0, 0.0); counters]);
-        Self { probabilities: Vec::new(), flows, amounts }
+    pub(super) fn zeroed(len: usize, counters: usize) -> Self {
+        let (flows, amounts) = (vec![vec![0.0; len]; counters], vec![(0.0, 0.0); counters]);
+        Self { probabilities: vec![0.0; len], flows, amounts }
     }
 
-    pub(super) fn append(&mut self, more: &Self) -> Result<(), Error> {
+    pub(super) fn append(&mut self, more: &Self, len: usize) -> Result<(), Error> {
         for (range, more) in self.amounts.iter_mut().zip(&more.amounts) {
             *range = (range.0.min(more.0), range.1.max(more.1));
         }
         for (flows, more) in self.flows.iter_mut().zip(&more.flows) {
-            extend(flows, more)?;
+            extend(flows, &more[..len])?;
         }
-        extend(&mut self.probabilities, &more.probabilities)
+        extend(&mut self.probabilities, &more.probabilities[..len])
     }
 }
 

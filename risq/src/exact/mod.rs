@@ -10,7 +10,7 @@ mod solve;
 mod steady;
 mod steps;
 mod sweep;
-mod symbolic;
+mod trend;
 mod when;
 mod wide;
 

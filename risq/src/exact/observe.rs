@@ -37,6 +37,8 @@ pub(super) struct Reader<'a> {
     pub machine: &'a Machine,
     pub measure: &'a Measure,
     graph: &'a Graph,
+    /// The operations that it depends on, ascending; none for a closure.
+    pub ids: Vec<OpId>,
     /// The counters that it reads.
     pub counters: Vec<usize>,
     pub reads_steps: bool,
@@ -79,7 +81,7 @@ impl<'a> Reader<'a> {
             .filter(|&index| reads(Op::Register(graph.layout.counters[index] - program.bit_words)))
             .collect();
         let (reads_steps, words) = (reads(Op::Steps), machine.initial.clone());
-        Self { machine, measure, graph, counters, reads_steps, words }
+        Self { machine, measure, graph, ids, counters, reads_steps, words }
     }
 
     /// Whether the kept state alone decides its value.

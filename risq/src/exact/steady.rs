@@ -2,12 +2,11 @@
 
 use super::Job;
 use super::graph::Graph;
-use super::observe::{Answer, Mean, Reader, Tally, finite, op_of};
+use super::observe::{Answer, Mean, Reader, Tally, finite};
 use super::solve::{Arrivals, Class, Components};
-use super::symbolic::{Formula, Knowledge, Trend, leaf_value};
+use super::trend::Trend;
 use crate::Error;
 use crate::plan::Measure;
-use crate::shared::program::Op;
 use fixedbitset::FixedBitSet;
 
 /// A closed class, and the runs that end up in it.
@@ -71,18 +70,15 @@ impl<'a> Destination<'a> {
 
     fn add_to(&self, mut tally: Tally, reader: &mut Reader<'_>) -> Result<Option<Tally>, Error> {
         let is_moving = |&counter: &usize| self.class.drifts[counter].size > 0.0;
-        let formula = op_of(reader.measure)
-            .filter(|_| reader.reads_steps || reader.counters.iter().any(is_moving))
-            .map(|op| Formula::new(reader.machine, op));
+        let is_moving = reader.reads_steps || reader.counters.iter().any(is_moving);
         for (&state, share) in self.members.iter().zip(&self.class.shares) {
             let added = |counter| self.added[counter];
-            let mean = match &formula {
-                None => reader.read(state as usize, Mean::default(), added)?,
-                Some(formula) => {
-                    reader.load(state as usize, added);
-                    let Some(limit) = self.limit(formula, reader)? else { return Ok(None) };
-                    Mean::of(limit)
-                }
+            let mean = if is_moving {
+                reader.load(state as usize, added);
+                let Some(limit) = self.limit(reader)? else { return Ok(None) };
+                Mean::of(limit)
+            } else {
+                reader.read(state as usize, Mean::default(), added)?
             };
             tally.add(self.probability * share, mean);
         }
@@ -90,15 +86,11 @@ impl<'a> Destination<'a> {
     }
 
     /// What the property tends to in the state that the reader has loaded.
-    fn limit(&self, formula: &Formula<'_>, reader: &Reader<'_>) -> Result<Option<f64>, Error> {
+    fn limit(&self, reader: &Reader<'_>) -> Result<Option<f64>, Error> {
         let machine = reader.machine;
-        let trend = formula.evaluate(|op| {
-            let counter = self.graph.slice.counter_index(op);
-            match counter.map(|counter| self.class.drifts[counter]) {
-                _ if *op == Op::Steps => Trend::STEPS,
-                Some(drift) if drift.size > 0.0 => Trend::drifting(drift.value, drift.size),
-                _ => Trend::exactly(leaf_value(machine, op, &reader.words).unwrap_or(f64::NAN)),
-            }
+        let trend = Trend::of(machine, &reader.ids, &reader.words, |op| {
+            let drift = self.class.drifts[self.graph.slice.counter_index(op)?];
+            (drift.size > 0.0).then(|| Trend::drifting(drift.value, drift.size))
         });
         match trend.limit() {
             Some(limit) if limit.is_infinite() && trend.as_exact().is_none() => {

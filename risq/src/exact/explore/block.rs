@@ -1,9 +1,10 @@
-//! Works out the rows of a run of states. Targets are still keys, so this needs no shared table.
+//! Works out the rows of a run of states. This needs no shared table, so threads do it side by side.
 
-use super::index::{hash, home, same};
+use super::index::{hash, same};
+use super::rows::Rows;
 use super::{Clock, Scope};
 use crate::Error;
-use crate::exact::graph::{Edges, Layout};
+use crate::exact::graph::Layout;
 use crate::exact::observe::finite;
 use crate::machine::Machine;
 
@@ -14,157 +15,177 @@ pub(super) struct Rules<'a> {
     scope: &'a Scope<'a>,
     /// No row is longer.
     pub widest_row: usize,
+    /// For each command, its short cut if it has one.
+    short_cuts: Vec<Option<ShortCut>>,
+}
+
+/// A command that only turns a key's first word into `word & keep | set`, and adds fixed amounts to
+/// counters. Most do no more, and they need no unpacked state.
+struct ShortCut {
+    keep: u64,
+    set: u64,
+    amounts: Box<[f64]>,
+}
+
+/// Consecutive states and their rows. Its buffers are used again and again.
+#[derive(Default)]
+pub(super) struct Block {
+    /// The keys of the states to expand.
+    pub sources: Vec<u64>,
+    pub rows: Rows,
+    /// The places of the deadlocks in `sources`.
+    pub deadlocks: Vec<usize>,
+    scratch: Scratch,
+}
+
+#[derive(Default)]
+struct Scratch {
+    /// The state at hand. Its counters are 0, so that after a step they hold that step's amounts.
+    state: Vec<u64>,
+    next: Vec<u64>,
+    /// Its key, with the clock already moved on.
+    unchanged: Vec<u64>,
+    key: Vec<u64>,
+    amounts: Vec<f64>,
 }
 
 impl<'a> Rules<'a> {
     pub fn new(machine: &'a Machine, layout: &'a Layout, scope: &'a Scope<'a>) -> Self {
         let widest_row = machine.behaviour().by_state().map(<[_]>::len).max().unwrap_or(0) + 1;
-        Self { machine, layout, scope, widest_row }
+        let commands = 0..machine.tables.entries.len();
+        let short_cuts = commands.map(|command| ShortCut::of(machine, layout, command)).collect();
+        Self { machine, layout, scope, widest_row, short_cuts }
     }
 }
 
-/// The rows of consecutive states. Its buffers are used again and again.
-#[derive(Default)]
-pub(super) struct Block {
-    /// The keys of the states to expand.
-    pub sources: Vec<u64>,
-    /// Where each row ends.
-    pub ends: Vec<usize>,
-    /// For each transition, the target's key and hash.
-    pub keys: Vec<u64>,
-    pub hashes: Vec<u32>,
-    pub edges: Edges,
-    /// The places of the deadlocks in `sources`.
-    pub deadlocks: Vec<usize>,
-    /// A hash table of transitions, by number plus 1. Those of earlier rows count as vacant.
-    recent: Vec<u32>,
-}
-
-/// A state and its successor, unpacked and packed.
-struct Scratch {
-    state: Vec<u64>,
-    next: Vec<u64>,
-    key: Vec<u64>,
+impl ShortCut {
+    fn of(machine: &Machine, layout: &Layout, command: usize) -> Option<Self> {
+        let (tables, entry) = (machine.tables, &machine.tables.entries[command]);
+        let (keep, set) = match tables.masks[entry.masks.clone()] {
+            [] => (u64::MAX, 0),
+            [mask] if mask.word == 0 => (mask.keep, mask.set),
+            _ => return None,
+        };
+        let increments = &tables.increments[entry.increments.clone()];
+        if entry.computed || increments.iter().any(|added| layout.kept.contains(&added.word)) {
+            return None;
+        }
+        let amounts = layout.counters.iter().map(|&word| {
+            let increment = increments.iter().find(|increment| increment.word == word);
+            increment.map_or(0.0, |increment| machine.initial_values[increment.amount])
+        });
+        Some(Self { keep, set, amounts: amounts.collect() })
+    }
 }
 
 impl Block {
     pub fn expand(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
-        self.clear(rules);
         let (layout, width) = (rules.layout, rules.layout.width());
-        let mut state = layout.initial.clone();
-        // Counters start each step at 0, so that afterwards they hold its amounts.
-        layout.counters.iter().for_each(|&word| state[word] = 0);
-        let mut scratch = Scratch { next: state.clone(), state, key: vec![0; width] };
-        for source in 0..self.sources.len() / width {
-            scratch.key.copy_from_slice(&self.sources[source * width..][..width]);
-            layout.unpack(&scratch.key, &mut scratch.state);
-            self.add_row(rules, &mut scratch)?;
-            self.ends.push(self.hashes.len());
+        self.rows.reset(self.sources.len() / width, rules.widest_row, width, layout.counters.len());
+        self.deadlocks.clear();
+        if self.scratch.state.is_empty() {
+            self.scratch = Scratch::new(layout);
+        }
+        // With a constant width, keys are copied, hashed and compared without loops.
+        match width {
+            1 => self.add_rows::<1>(rules),
+            2 => self.add_rows::<2>(rules),
+            _ => self.add_rows::<0>(rules),
+        }
+    }
+
+    /// A `WIDTH` of 0 stands for any.
+    fn add_rows<const WIDTH: usize>(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
+        let Rules { machine, layout, scope, .. } = *rules;
+        let width = if WIDTH == 0 { layout.width() } else { WIDTH };
+        for place in 0..self.sources.len() / width {
+            let source = &self.sources[place * width..][..width];
+            self.scratch.unchanged[..width].copy_from_slice(source);
+            layout.unpack(source, &mut self.scratch.state);
+            let (state, steps) =
+                (&self.scratch.state, source.get(layout.kept.len()).map_or(0, |s| *s));
+            let holds = scope.goal.map_or(Ok(0.0), |goal| {
+                finite(machine, goal, state, machine.probe(&goal.probe, state, steps))
+            });
+            match &scope.clock {
+                _ if holds? != 0.0 => {}
+                None => self.add_branches::<WIDTH>(rules)?,
+                Some(clock) => self.add_timed_branches(rules, clock, steps)?,
+            }
+            self.rows.end_row();
         }
         Ok(())
-    }
-
-    fn clear(&mut self, rules: &Rules<'_>) {
-        self.ends.clear();
-        self.keys.clear();
-        self.hashes.clear();
-        self.deadlocks.clear();
-        self.edges.probabilities.clear();
-        self.edges.flows.resize(rules.layout.counters.len(), Vec::new());
-        self.edges.flows.iter_mut().for_each(Vec::clear);
-        self.edges.amounts.resize(rules.layout.counters.len(), (0.0, 0.0));
-        self.recent.clear();
-        self.recent.resize((8 * rules.widest_row).next_power_of_two(), 0);
-    }
-
-    fn add_row(&mut self, rules: &Rules<'_>, scratch: &mut Scratch) -> Result<(), Error> {
-        let Rules { machine, layout, scope, .. } = *rules;
-        let steps = scratch.key.get(layout.kept.len()).copied().unwrap_or(0);
-        if let Some(goal) = scope.goal {
-            let holds = machine.probe(&goal.probe, &scratch.state, steps);
-            if finite(machine, goal, &scratch.state, holds)? != 0.0 {
-                return Ok(());
-            }
-        }
-        match &scope.clock {
-            None => self.add_branches(rules, scratch),
-            Some(clock) => self.add_timed_branches(rules, scratch, clock, steps),
-        }
     }
 
     /// Lets the clock tick, except where the goal is out of reach for good: such a state loops.
     fn add_timed_branches(
         &mut self,
         rules: &Rules<'_>,
-        scratch: &mut Scratch,
-        clock: &Clock<'_>,
+        clock: &Clock,
         steps: u64,
     ) -> Result<(), Error> {
-        let (start, last) = (self.hashes.len(), rules.layout.kept.len());
         if clock.has_expired(steps) {
-            let edge = self.edge_to(&scratch.key, start);
-            self.edges.probabilities[edge] = 1.0;
+            self.add_loop();
             return Ok(());
         }
-        scratch.key[last] = clock.after(steps);
-        self.add_branches(rules, scratch)?;
-        let source = &self.sources[self.ends.len() * (last + 1)..][..=last];
-        let targets = &mut self.keys[start * (last + 1)..];
-        let stays = targets.len() == source.len() && same(&source[..last], targets);
-        if stays && clock.is_hopeless(&scratch.state, steps) {
-            targets.copy_from_slice(source);
-            self.hashes[start] = hash(source);
+        let last = rules.layout.kept.len();
+        self.scratch.unchanged[last] = clock.after(steps);
+        self.add_branches::<0>(rules)?;
+        let (rows, Scratch { state, unchanged, .. }) = (&mut self.rows, &self.scratch);
+        let target = &mut rows.keys[rows.start * (last + 1)..][..=last];
+        let stays = rows.len == rows.start + 1 && same(unchanged, target);
+        if stays && clock.is_hopeless(rules.machine, state, steps) {
+            target[last] = steps;
+            rows.hashes[rows.start] = hash(target);
         }
         Ok(())
     }
 
-    fn add_branches(&mut self, rules: &Rules<'_>, scratch: &mut Scratch) -> Result<(), Error> {
-        let (Rules { machine, layout, .. }, Scratch { state, next, key }) = (rules, scratch);
-        let (start, mut total, mut outcome) = (self.hashes.len(), 0.0, Ok(()));
-        machine.for_each_branch(state, |command, weight| {
-            next.copy_from_slice(state);
-            if let Err(error) = machine.apply(command, next) {
-                outcome = Err(error);
-            }
-            layout.pack(next, key);
-            let edge = self.edge_to(key, start);
-            self.edges.probabilities[edge] += weight;
-            for (counter, &word) in layout.counters.iter().enumerate() {
-                let (amount, range) =
-                    (f64::from_bits(next[word]), &mut self.edges.amounts[counter]);
-                self.edges.flows[counter][edge] += weight * amount;
-                *range = (range.0.min(amount), range.1.max(amount));
-            }
+    fn add_branches<const WIDTH: usize>(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
+        let Scratch { state, next, unchanged, key, amounts } = &mut self.scratch;
+        let width = if WIDTH == 0 { key.len() } else { WIDTH };
+        let (rows, unchanged, key) = (&mut self.rows, &unchanged[..width], &mut key[..width]);
+        let (mut total, mut failure) = (0.0, None);
+        rules.machine.for_each_branch(state, |command, weight| {
+            let key = &mut key[..if WIDTH == 0 { width } else { WIDTH }];
+            key.copy_from_slice(&unchanged[..key.len()]);
+            let amounts: &[f64] = if let Some(short_cut) = &rules.short_cuts[command] {
+                key[0] = key[0] & short_cut.keep | short_cut.set;
+                &short_cut.amounts
+            } else {
+                next.copy_from_slice(state);
+                if let Err(error) = rules.machine.apply(command, next) {
+                    failure.get_or_insert(error);
+                }
+                rules.layout.pack(next, key);
+                for (amount, &word) in amounts.iter_mut().zip(&rules.layout.counters) {
+                    *amount = f64::from_bits(next[word]);
+                }
+                amounts
+            };
+            rows.add(key, weight, amounts);
             total += weight;
         });
-        if total == 0.0 {
-            self.deadlocks.push(self.ends.len());
-            let edge = self.edge_to(key, start);
-            (self.edges.probabilities[edge], total) = (1.0, 1.0);
+        if total > 0.0 {
+            self.rows.normalise(total);
+        } else {
+            self.deadlocks.push(self.rows.ends.len());
+            self.add_loop();
         }
-        for values in self.edges.flows.iter_mut().chain([&mut self.edges.probabilities]) {
-            values[start..].iter_mut().for_each(|value| *value /= total);
-        }
-        outcome
+        failure.map_or(Ok(()), Err)
     }
 
-    /// The transition to this key in the row that begins at `start`; a new one if there is none.
-    #[inline(always)]
-    fn edge_to(&mut self, key: &[u64], start: usize) -> usize {
-        let hash = hash(key);
-        let mut place = home(hash, self.recent.len());
-        while self.recent[place] as usize > start {
-            let edge = self.recent[place] as usize - 1;
-            if same(key, &self.keys[edge * key.len()..]) {
-                return edge;
-            }
-            place = (place + 1) & (self.recent.len() - 1);
-        }
-        self.keys.extend_from_slice(key);
-        self.hashes.push(hash);
-        self.edges.probabilities.push(0.0);
-        self.edges.flows.iter_mut().for_each(|flows| flows.push(0.0));
-        self.recent[place] = self.hashes.len() as u32;
-        self.hashes.len() - 1
+    fn add_loop(&mut self) {
+        self.scratch.amounts.fill(0.0);
+        self.rows.add(&self.scratch.unchanged, 1.0, &self.scratch.amounts);
+    }
+}
+
+impl Scratch {
+    fn new(layout: &Layout) -> Self {
+        let (mut state, key) = (layout.initial.clone(), vec![0; layout.width()]);
+        layout.counters.iter().for_each(|&word| state[word] = 0);
+        let amounts = vec![0.0; layout.counters.len()];
+        Self { next: state.clone(), state, unchanged: key.clone(), key, amounts }
     }
 }

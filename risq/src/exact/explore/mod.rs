@@ -7,6 +7,7 @@ mod block;
 mod clock;
 mod growth;
 mod index;
+mod rows;
 
 pub(super) use clock::Clock;
 
@@ -22,6 +23,7 @@ use crate::workers::Workers;
 use block::{Block, Rules};
 use fixedbitset::FixedBitSet;
 use index::Index;
+use rows::Rows;
 
 /// The most words that the targets of a block may take, so that it stays in the cache.
 const BLOCK_WORDS: usize = 1 << 15;
@@ -39,7 +41,7 @@ pub(super) struct Scope<'a> {
     /// Nor are states in which this holds.
     pub goal: Option<&'a Measure>,
     /// Present if the goal reads the step count.
-    pub clock: Option<Clock<'a>>,
+    pub clock: Option<Clock>,
 }
 
 impl Graph {
@@ -147,7 +149,7 @@ impl Builder {
             keys: Vec::new(),
             starts: vec![0],
             targets: Vec::new(),
-            edges: Edges::new(layout.counters.len()),
+            edges: Edges::zeroed(0, layout.counters.len()),
             deadlocks: FixedBitSet::new(),
             within: vec![1],
         };
@@ -168,32 +170,38 @@ impl Builder {
         for place in &block.deadlocks {
             graph.deadlocks.grow_and_insert(graph.states() + place);
         }
-        graph.edges.append(&block.edges)?;
-        reserve(&mut graph.targets, block.hashes.len())?;
-        reserve(&mut graph.starts, block.ends.len())?;
-        // With a constant width, keys are compared and copied without loops.
+        let rows = &block.rows;
+        graph.edges.append(&rows.edges, rows.len)?;
+        reserve(&mut graph.targets, rows.len)?;
+        reserve(&mut graph.starts, rows.ends.len())?;
         match graph.layout.width() {
-            1 => self.number_targets(block, 1),
-            2 => self.number_targets(block, 2),
-            width => self.number_targets(block, width),
+            1 => self.number_targets(rows, 1),
+            2 => self.number_targets(rows, 2),
+            width => self.number_targets(rows, width),
         }
     }
 
+    /// Inlined so that a constant width takes effect.
     #[inline(always)]
-    fn number_targets(&mut self, block: &Block, width: usize) -> Result<(), Error> {
-        let (Self { graph, index }, mut start) = (self, 0);
-        for &end in &block.ends {
-            for edge in start..end {
-                if let Some(&hash) = block.hashes.get(edge + LOOK_AHEAD) {
-                    index.prefetch(hash);
-                }
-                let key = &block.keys[edge * width..][..width];
-                graph.targets.push(index.number(key, block.hashes[edge])?);
+    fn number_targets(&mut self, rows: &Rows, width: usize) -> Result<(), Error> {
+        let Self { graph, index } = self;
+        let (first_edge, hashes) = (graph.targets.len(), &rows.hashes[..rows.len]);
+        let mut found = index.len as u32;
+        for (edge, (key, &hash)) in rows.keys.chunks_exact(width).zip(hashes).enumerate() {
+            if let Some(&later) = hashes.get(edge + LOOK_AHEAD) {
+                index.prefetch(later);
             }
-            start = end;
-            graph.starts.push(graph.targets.len());
+            graph.targets.push(index.number(key, hash)?);
+        }
+        let mut scanned = first_edge;
+        for end in rows.ends.iter().map(|end| first_edge + end) {
+            graph.starts.push(end);
+            // The last state of one depth has its row, so all states of the next have been found.
             if graph.within.last() == Some(&(graph.states() as u32)) {
-                push(&mut graph.within, index.len as u32)?;
+                found =
+                    graph.targets[scanned..end].iter().fold(found, |n, &state| n.max(state + 1));
+                push(&mut graph.within, found)?;
+                scanned = end;
             }
         }
         Ok(())

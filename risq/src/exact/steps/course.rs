@@ -14,7 +14,7 @@ const MOST_STEPS: u64 = 10_000_000;
 const MOST_WORK: f64 = 2e12;
 /// Multiplications or steps after which a distribution is no longer expected to settle.
 const PATIENCE: (f64, u64) = (2e10, 1 << 20);
-const FIRST_REVIEW: u64 = 1 << 10;
+const FIRST_REVIEW: u64 = 1 << 8;
 const WORK_A_REPORT: f64 = 1e6;
 
 enum Pace {
@@ -120,7 +120,7 @@ impl<'a> Course<'a> {
     /// Looks for a short cut whenever the steps have doubled, if most of the way is still ahead.
     fn review(&mut self) -> Result<(), Error> {
         let (step, last) = (self.now.step, self.last.unwrap_or(0));
-        let is_due = step >= FIRST_REVIEW && step.is_power_of_two() && last / 4 > step;
+        let is_due = step >= FIRST_REVIEW && step.is_power_of_two() && last / 16 > step;
         if !is_due || !matches!(self.pace, Pace::Stepping) {
             return Ok(());
         }

@@ -7,8 +7,8 @@ use crate::exact::Job;
 use crate::exact::graph::Graph;
 use crate::exact::memory::filled;
 use crate::exact::observe::{Mean, Reader, Tally};
-use crate::exact::symbolic::{Formula, Interval, leaf_value};
-use crate::shared::program::{Op, OpId, reachable};
+use crate::ranges::{Interval, Knowledge};
+use crate::shared::program::{Op, OpId};
 use fixedbitset::FixedBitSet;
 
 const TOLERANCE: f64 = 1e-13;
@@ -41,7 +41,7 @@ impl FirstPassage<'_> {
             ))
         };
         let half_life = self.half_life(&course)?.ok_or_else(refusal)?;
-        let (formula, leaves) = (Formula::new(self.job.machine, op), self.leaves(&mut reader, op));
+        let registers = self.registers();
         let mut tally = Tally::default();
         loop {
             let (now, step) = (&course.now, course.now.step);
@@ -57,8 +57,8 @@ impl FirstPassage<'_> {
             if under_way == 0.0 {
                 return Ok((tally, course.error()));
             }
-            if step.is_multiple_of(half_life) {
-                let rest = under_way * self.bound(&formula, &leaves, step, half_life);
+            if step.is_multiple_of(4 * half_life) && under_way <= TOLERANCE * self.reached {
+                let rest = under_way * self.bound(op, &registers, step, half_life);
                 if rest <= TOLERANCE * tally.over(1.0).size.max(TOLERANCE * self.reached) {
                     tally.add(1.0, Mean { value: 0.0, size: rest / TOLERANCE });
                     return Ok((tally, course.error() + TOLERANCE));
@@ -89,43 +89,31 @@ impl FirstPassage<'_> {
         Ok(None)
     }
 
-    /// The range over the goals of each flag and register that the property reads.
-    fn leaves(&self, reader: &mut Reader<'_>, op: OpId) -> Vec<(&Op, Interval)> {
-        let (machine, ops) = (self.job.machine, &self.job.machine.program().ops);
-        let read = reachable(ops, [op]).into_iter().map(|id| &ops[id]);
-        read.filter(|op| matches!(op, Op::Bit(_) | Op::Register(_)))
-            .map(|op| {
-                let values = self.goals.ones().filter_map(|goal| {
-                    reader.load(goal, |_| Mean::default());
-                    leaf_value(machine, op, &reader.words)
-                });
-                (op, Interval::around(values))
-            })
-            .collect()
+    /// The range of each register over the goals. Counters have their initial values.
+    fn registers(&self) -> Vec<Interval> {
+        let program = self.job.machine.program();
+        let mut ranges =
+            vec![Interval::new(f64::INFINITY, f64::NEG_INFINITY); program.registers.len()];
+        for words in self.goals.ones().map(|goal| self.graph.words(goal)) {
+            for (register, range) in ranges.iter_mut().enumerate() {
+                *range = range.join(Interval::point(program.register(register, &words)));
+            }
+        }
+        ranges
     }
 
     /// A bound on the property's mean size for a run that is still under way at this step.
-    fn bound(
-        &self,
-        formula: &Formula<'_>,
-        leaves: &[(&Op, Interval)],
-        step: u64,
-        half_life: u64,
-    ) -> f64 {
+    fn bound(&self, op: OpId, registers: &[Interval], step: u64, half_life: u64) -> f64 {
         let term = |half_lives: i32| {
-            let low = step as f64 + f64::from(half_lives) * half_life as f64;
-            let steps = Interval { low: low + 1.0, high: low + half_life as f64 };
-            let range = formula.evaluate(|op| {
-                let Some(&(_, at_start)) = leaves.iter().find(|(leaf, _)| *leaf == op) else {
-                    return steps;
-                };
-                let counter = self.graph.slice.counter_index(op);
+            let passed = step as f64 + f64::from(half_lives) * half_life as f64;
+            let steps = Interval::new(passed + 1.0, passed + half_life as f64);
+            let registers = registers.iter().enumerate().map(|(register, start)| {
+                let counter = self.graph.slice.counter_index(&Op::Register(register));
                 let (least, greatest) = counter.map_or((0.0, 0.0), |c| self.graph.edges.amounts[c]);
-                let ends =
-                    [at_start.low + least * steps.high, at_start.high + greatest * steps.high];
-                Interval::around(ends)
+                Interval::new(start.low + least * steps.high, start.high + greatest * steps.high)
             });
-            libm::ldexp(range.magnitude(), -half_lives)
+            let range = Knowledge::new(self.job.machine, registers.collect(), steps).range(op);
+            libm::ldexp(range.low.abs().max(range.high.abs()), -half_lives)
         };
         (0..ALL_HALF_LIVES).map(term).sum()
     }

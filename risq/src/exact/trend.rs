@@ -1,6 +1,7 @@
 //! How a number behaves as the step count grows without end.
 
-use super::Knowledge;
+use crate::machine::Machine;
+use crate::shared::binding::combine;
 use crate::shared::expr::Operator;
 use crate::shared::program::{Op, OpId};
 
@@ -10,7 +11,7 @@ const CANCELLED: f64 = 1e-11;
 /// The number is `(factor + o(1)) × steps^degree`. With a NaN factor, it is only known to be at
 /// most of that degree.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::exact) struct Trend {
+pub(super) struct Trend {
     factor: f64,
     degree: f64,
     /// Whether it is `factor` at every step.
@@ -18,7 +19,6 @@ pub(in crate::exact) struct Trend {
 }
 
 impl Trend {
-    pub const STEPS: Self = Self::new(1.0, 1.0);
     const UNKNOWN: Self = Self::new(f64::NAN, f64::INFINITY);
 
     const fn new(factor: f64, degree: f64) -> Self {
@@ -95,26 +95,48 @@ impl Trend {
         };
         if result.degree.is_nan() { Self::UNKNOWN } else { result }
     }
-}
 
-impl Knowledge for Trend {
-    fn exactly(factor: f64) -> Self {
+    pub fn exactly(factor: f64) -> Self {
         let degree = if factor == 0.0 { f64::NEG_INFINITY } else { 0.0 };
         Self { factor, degree, is_constant: true }
     }
 
-    fn as_exact(self) -> Option<f64> {
+    pub fn as_exact(self) -> Option<f64> {
         self.is_constant.then_some(self.factor)
     }
 
-    fn combine(op: &Op, operand: impl Fn(OpId) -> Self) -> Self {
-        match *op {
-            Op::Negate(a) => operand(a).negated(),
-            Op::Arithmetic(operator, a, b) => Self::arithmetic(operator, operand(a), operand(b)),
-            Op::Select(condition, yes, no) => operand(condition)
-                .as_exact()
-                .map_or(Self::UNKNOWN, |holds| operand(if holds == 0.0 { no } else { yes })),
-            _ => Self::UNKNOWN,
+    /// The trend of the last of `ids`, which are all that it depends on, ascending. Flags are those
+    /// of `state`, and so are the registers for which `moving` has no trend.
+    pub fn of(
+        machine: &Machine,
+        ids: &[OpId],
+        state: &[u64],
+        moving: impl Fn(&Op) -> Option<Self>,
+    ) -> Self {
+        let (program, mut trends) = (machine.program(), Vec::<Self>::with_capacity(ids.len()));
+        for &id in ids {
+            let op = &program.ops[id];
+            let operand = |operand| trends[ids.partition_point(|&other| other < operand)];
+            trends.push(match *op {
+                Op::Steps => Self::new(1.0, 1.0),
+                Op::Bit(_) => Self::exactly(machine.value(id, state, 0)),
+                Op::Register(register) => {
+                    moving(op).unwrap_or(Self::exactly(program.register(register, state)))
+                }
+                Op::Parameter(_) => Self::exactly(machine.initial_values[id]),
+                _ if op.operands().into_iter().all(|id| operand(id).is_constant) => {
+                    Self::exactly(combine(op, |id| operand(id).factor))
+                }
+                Op::Negate(a) => operand(a).negated(),
+                Op::Arithmetic(operator, a, b) => {
+                    Self::arithmetic(operator, operand(a), operand(b))
+                }
+                Op::Select(condition, yes, no) => operand(condition)
+                    .as_exact()
+                    .map_or(Self::UNKNOWN, |holds| operand(if holds == 0.0 { no } else { yes })),
+                _ => Self::UNKNOWN,
+            });
         }
+        trends.pop().unwrap_or(Self::UNKNOWN)
     }
 }
