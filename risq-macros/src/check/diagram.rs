@@ -48,13 +48,11 @@ impl<'a> Checker<'a> {
 
     fn check_gate(&mut self, edge: &syntax::Edge, children: &[(usize, &Name)]) {
         let count = edge.children.len();
+        let range = || format!("the number after `K` must be from 1 to {count}");
         let (message, help) = match edge.gate {
-            Gate::AtLeast(0) => ("`K0` would hold with no child active".to_owned(), {
-                format!("the number after `K` must be from 1 to {count}")
-            }),
+            Gate::AtLeast(0) => ("`K0` would hold with no child active".to_owned(), range()),
             Gate::AtLeast(k) if k > count => {
-                let message = format!("this gate needs more children than the {count} listed");
-                (message, format!("the number after `K` must be from 1 to {count}"))
+                (format!("this gate needs more children than the {count} listed"), range())
             }
             Gate::Ordered => {
                 let defensive = children.iter().find(|&&(child, _)| !self.model.is_attack(child));

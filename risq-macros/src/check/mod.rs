@@ -16,7 +16,7 @@ use crate::shared::model::{self, Model, NodeKind};
 use crate::source::Source;
 use crate::syntax::{Name, Syntax};
 use names::Names;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// A model, which is complete only if there were no errors.
 pub struct Checked {
@@ -109,7 +109,7 @@ impl Checker<'_> {
 
     /// The attack nodes among `names`, each once.
     fn attacks(&mut self, names: &[Name], rule: &str) -> Vec<usize> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let attacks = names.iter().filter_map(|name| self.attack(name, rule));
         attacks.filter(|&attack| seen.insert(attack)).collect()
     }

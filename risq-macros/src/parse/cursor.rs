@@ -173,7 +173,7 @@ impl<'a> Parser<'a> {
         self.is("end") || self.is("begin") || miscased_end || self.is_done()
     }
 
-    /// Skips to a comma or a new line that lies past the error and outside the item's brackets.
+    /// Skips to a new line that lies past the error and outside the item's brackets.
     fn skip_item(&mut self, start: Token<'a>, title: &str) {
         let error = self.token.place.start.max(start.place.end);
         self.token = start;
@@ -184,7 +184,7 @@ impl<'a> Parser<'a> {
                 ")" | "]" | "}" => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            if depth == 0 && self.token.place.start >= error && self.may_start_item() {
+            if depth == 0 && self.token.place.start >= error && self.is_name_on_new_line() {
                 break;
             }
         }
@@ -192,14 +192,9 @@ impl<'a> Parser<'a> {
         self.recovering = true;
     }
 
-    fn may_start_item(&self) -> bool {
-        let is_name = |token: Token| token.kind == Kind::Word && !is_reserved(token.text);
+    fn is_name_on_new_line(&self) -> bool {
         let gap = &self.source.text[self.previous.end..self.token.place.start];
-        if self.is(",") {
-            is_name(self.second())
-        } else {
-            gap.contains('\n') && is_name(self.token)
-        }
+        gap.contains('\n') && self.token.kind == Kind::Word && !is_reserved(self.token.text)
     }
 
     /// Whether the words of `title` come after `skip` tokens, in any case and either spelling.

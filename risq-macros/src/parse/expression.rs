@@ -68,6 +68,10 @@ impl<'a> Parser<'a> {
         if reader.parser.token.kind == Kind::Invalid {
             return Err(reader.parser.expected("the end of the expression"));
         }
+        if let (Some(Term::Name(name)), true) = (reader.terms.last(), reader.parser.is("=")) {
+            let message = format!("a number is missing before `{} =`", brief(&name.text));
+            return Err(Diagnostic::new(name.place, message));
+        }
         Ok(Expression { terms: reader.terms, place: reader.parser.since(start) })
     }
 }
@@ -88,11 +92,11 @@ impl<'p, 'a> Reader<'p, 'a> {
             let (operand, place) = self.placed(Self::negation)?;
             if next.text != connective || (connective == "implies" && operands.len() > 1) {
                 let [a, b, c] = [start.to(before), last, place].map(|place| self.quote(place));
-                let readings = [format!("({a} {connective} {b}) {} {c}", next.text), {
-                    format!("{a} {connective} ({b} {} {c})", next.text)
-                }];
-                let what = format!("`{}` after `{connective}`", next.text);
-                return Err(ambiguous(next.place, &what, readings));
+                let other = next.text;
+                let left = format!("({a} {connective} {b}) {other} {c}");
+                let right = format!("{a} {connective} ({b} {other} {c})");
+                let what = format!("`{other}` after `{connective}`");
+                return Err(ambiguous(next.place, &what, [left, right]));
             }
             (before, last) = (last, place);
             operands.push(operand);

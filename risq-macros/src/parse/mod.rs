@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
 use crate::lexer::Kind;
 use crate::shared::model::Semantics;
 use crate::source::Source;
-use crate::syntax::Syntax;
+use crate::syntax::{Name, Syntax};
 use cursor::{Parsed, Parser};
 use std::collections::HashMap;
 
@@ -97,7 +97,7 @@ impl Parser<'_> {
     }
 
     /// Finds the name behind a broken start, so that the model's type can still be declared.
-    fn stray_model_name(mut self) -> Option<crate::syntax::Name> {
+    fn stray_model_name(mut self) -> Option<Name> {
         while !self.is_done() && !self.advance().text.eq_ignore_ascii_case("model") {}
         self.name("the model's name").ok()
     }
@@ -199,18 +199,26 @@ impl Parser<'_> {
             self.recovering = false;
             return;
         }
-        let mut error = self.expected(&format!("`{closing}`"));
-        if self.is("end") && self.second().kind == Kind::Word {
-            error = Diagnostic::new(self.token.place.to(self.second().place), {
-                format!("expected `{closing}`, found `end {}…`", brief(self.second().text))
-            });
-            error =
-                error.help("`end` is reserved: it repeats the title of the block that it closes");
-        }
         if self.recovering || self.stopped {
             self.skip_to_next_block();
         } else {
-            self.skip_block(error.related(opening, "the block begins here"));
+            self.skip_block(self.wrong_end(&closing).related(opening, "the block begins here"));
+        }
+    }
+
+    fn wrong_end(&self, closing: &str) -> Diagnostic {
+        let next = self.second();
+        if !self.is("end") || next.kind != Kind::Word {
+            return self.expected(&format!("`{closing}`"));
+        }
+        let known = self.block_ahead().map(|(title, ..)| title);
+        let known = known.or((next.text == "model").then_some("model"));
+        let found = known.map_or_else(|| brief(next.text), str::to_owned);
+        let message = format!("expected `{closing}`, found `end {found}`");
+        let error = Diagnostic::new(self.token.place.to(next.place), message);
+        match known {
+            Some(_) => error,
+            None => error.help("`end` is reserved, and is followed by the title of its block"),
         }
     }
 

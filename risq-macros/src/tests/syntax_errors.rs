@@ -8,6 +8,8 @@ fn a_syntax_error_says_what_was_expected() {
         Level::Error,
         &[
             ("variables: x ⟦0⟧", "expected `=`, found `0`"),
+            ("variables: x =\n⟦y⟧ = 1", "a number is missing before `y =`"),
+            ("attack diagram: Goal -K2-> ⟦A⟧, B, Goal}", "expected `{`"),
             ("attack diagram: Goal ⟦{⟧A}", "expected `->`"),
             ("attack diagram: Goal -⟦XOR⟧-> {A}", "expected `OR`, `AND`, `OAND` or `K2`"),
             ("attack diagram: Goal -OAND-> ⟦{⟧A, B}", "write `[A, B]`"),
@@ -131,7 +133,7 @@ fn a_broken_frame_draws_one_error() {
 #[test]
 fn one_build_finds_errors_in_several_items_and_blocks() {
     let blocks = "attack diagram: Goal -> A\nA -> {Wal}\nGoal => {B} | \
-                  transitions: s -(go)-> s, s -(go, 1)-> t,\ns -(go, 1, {x =})-> s | \
+                  transitions: s -(go)-> s,\ns -(go, 1)-> t,\ns -(go, 1, {x =})-> s | \
                   query: from 2 to 1 by 1 : {A}";
     let text = model_text(blocks);
     let errors = analyse_text(&text).err().unwrap();
