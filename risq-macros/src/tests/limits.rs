@@ -10,7 +10,7 @@ use proc_macro2::Span;
 #[track_caller]
 fn assert_limit(limit: usize, blocks: impl Fn(usize) -> String) {
     accept(&blocks(limit));
-    let errors = analyse_text(&model_text(&blocks(limit + 1))).err().expect("over the limit");
+    let errors = analyse_text(&model_text(&blocks(limit + 1))).unwrap_err();
     assert_eq!(errors.len(), 1, "{errors:#?}");
     assert!(errors[0].message.contains(&format!("limit of {limit}")), "{errors:#?}");
 }
@@ -53,9 +53,7 @@ fn nesting_is_limited() {
 fn result_rows_are_limited() {
     assert_limit(10_000_000, |rows| format!("query: from 1 to {rows} by 1 : {{A}}"));
     let two_properties = model_text("query: from 0 to 10000000 by 2 : {A, B}");
-    assert!(
-        analyse_text(&two_properties).err().unwrap()[0].message.contains("10000002 result rows")
-    );
+    assert!(analyse_text(&two_properties).unwrap_err()[0].message.contains("10000002 result rows"));
 }
 
 #[test]
@@ -102,14 +100,14 @@ fn long_chains_need_no_stack() {
 
 #[test]
 fn a_long_cycle_is_printed_short() {
-    let errors = analyse_text(&model_text(&deep_diagram(1_000, "Goal"))).err().unwrap();
+    let errors = analyse_text(&model_text(&deep_diagram(1_000, "Goal"))).unwrap_err();
     assert!(errors[0].message.contains("N9 -> (984 more) -> N994"), "{errors:#?}");
 }
 
 #[test]
 fn a_flood_of_errors_is_cut_off() {
     let blocks = format!("transitions: {}", "s -(unknown, 1)-> s\n".repeat(1_000));
-    let errors = analyse_text(&model_text(&blocks)).err().unwrap();
+    let errors = analyse_text(&model_text(&blocks)).unwrap_err();
     assert_eq!(errors.len(), 20);
     assert!(errors[19].message.contains("there are more"));
 }

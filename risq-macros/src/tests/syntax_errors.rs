@@ -136,7 +136,7 @@ fn one_build_finds_errors_in_several_items_and_blocks() {
                   transitions: s -(go)-> s,\ns -(go, 1)-> t,\ns -(go, 1, {x =})-> s | \
                   query: from 2 to 1 by 1 : {A}";
     let text = model_text(blocks);
-    let errors = analyse_text(&text).err().unwrap();
+    let errors = analyse_text(&text).unwrap_err();
     let found: Vec<_> =
         errors.iter().map(|error| &text[error.place.start..error.place.end]).collect();
     assert_eq!(found, ["A", "Wal", "=>", ")", "t", "}", "2 to 1"]);
