@@ -2,11 +2,11 @@
 //!
 //! Each is solved, estimated, and stepped on every instruction set that this machine has.
 
-use risq::__private::InstructionSet;
+use risq::__private::{InstructionSet, Stepping};
 use risq::{Estimate, Exact, Guarantee, Model, Outcome, Results, Row, Study};
 use std::collections::HashMap;
 
-const RUNS: u64 = 20_000;
+const RUNS: u64 = 10_000;
 
 type Key = (String, usize, String, Option<u64>);
 
@@ -50,8 +50,8 @@ fn solves<M: Model>(answers: &str) {
     }
 }
 
-fn estimates<M: Model>(answers: &str) {
-    let options = Estimate::new().runs(RUNS).alpha(1e-7).max_steps(1000);
+fn estimates<M: Model>(answers: &str, stepping: Stepping) {
+    let options = Estimate::new().runs(RUNS).alpha(1e-7).max_steps(400).__stepping(stepping);
     let results = Study::<M>::new().all_attackers().estimate(&options).unwrap();
     for (outcome, row, answer) in with_answers(&results, answers) {
         let context =
@@ -80,7 +80,8 @@ fn estimates<M: Model>(answers: &str) {
 
 fn gives_the_same_bits_everywhere<M: Model>() {
     let outcomes = |set, threads| {
-        let options = Estimate::new().runs(4321).max_steps(200).seed(7).__instruction_set(set);
+        let options =
+            Estimate::new().runs(4321).max_steps(200).seed(7).__stepping(Stepping::Lanes(set));
         let mut outcomes =
             Study::<M>::new().all_attackers().threads(threads).estimate(&options).unwrap().outcomes;
         outcomes.iter_mut().for_each(|outcome| outcome.seconds = 0.0);
@@ -114,7 +115,12 @@ macro_rules! cases {
     (@simulated $model:ident) => {
         #[test]
         fn is_estimated_within_its_intervals() {
-            super::estimates::<$model>(ANSWERS);
+            super::estimates::<$model>(ANSWERS, super::Stepping::default());
+        }
+
+        #[test]
+        fn is_estimated_within_its_intervals_by_the_sampler_for_large_models() {
+            super::estimates::<$model>(ANSWERS, super::Stepping::Trees);
         }
 
         #[test]

@@ -64,6 +64,7 @@ macro_rules! include_risqflan {
 /// What generated code needs. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::batch::Stepping;
     pub use crate::machine::compiled::*;
     pub use crate::vector::*;
     pub use risq_macros::{compile, compile_file, compile_program};

@@ -12,7 +12,7 @@ mod weight_tree;
 use crate::Error;
 use crate::machine::Machine;
 use crate::plan::Probe;
-use crate::vector::{Bitmap, CAPACITY, Column, InstructionSet};
+use crate::vector::{Bitmap, CAPACITY, Column, InstructionSet, Kernel};
 use rand_chacha::ChaCha8Rng;
 use std::ops::Range;
 
@@ -72,6 +72,28 @@ pub(crate) fn count_members(bitmap: &Bitmap, range: Range<usize>) -> u32 {
     words.map(|index| (bitmap[index] & within(index)).count_ones()).sum()
 }
 
+/// How to step. Tests and benchmarks vary it; everyone else gets the default.
+#[derive(Clone, Copy, Debug)]
+pub enum Stepping {
+    /// Vector lanes of this instruction set for small behaviours, and trees for large ones.
+    Lanes(InstructionSet),
+    /// Trees for all behaviours.
+    Trees,
+}
+
+impl Default for Stepping {
+    fn default() -> Self {
+        Self::Lanes(InstructionSet::best())
+    }
+}
+
+impl Stepping {
+    fn lanes(self, machine: &Machine) -> Option<(&'static Kernel, InstructionSet)> {
+        let Self::Lanes(set) = self else { return None };
+        Some((machine.compiled.behaviours[machine.attacker_index].kernel.as_ref()?, set))
+    }
+}
+
 pub(crate) struct Batch<'a> {
     pub machine: &'a Machine,
     stepper: Box<dyn Stepper + 'a>,
@@ -94,19 +116,18 @@ pub(crate) struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// How many runs of at most this many steps go in a batch. Long runs get small batches, so that
     /// an interrupted estimate has finished ones and a recording stays small.
-    pub fn capacity(machine: &Machine, steps: u64) -> usize {
-        match machine.compiled.behaviours[machine.attacker_index].kernel {
+    pub fn capacity(machine: &Machine, stepping: Stepping, steps: u64) -> usize {
+        match stepping.lanes(machine) {
             Some(_) => 1 << ((1 << 24) / steps.max(1)).clamp(64, CAPACITY as u64).ilog2(),
             None => tree::CAPACITY,
         }
     }
 
-    pub fn new(machine: &'a Machine, set: InstructionSet, recording: bool) -> Self {
-        let stepper: Box<dyn Stepper> =
-            match &machine.compiled.behaviours[machine.attacker_index].kernel {
-                Some(kernel) => Box::new(scan::Scan::new(machine, kernel, set)),
-                None => Box::new(tree::Trees::new(machine)),
-            };
+    pub fn new(machine: &'a Machine, stepping: Stepping, recording: bool) -> Self {
+        let stepper: Box<dyn Stepper> = match stepping.lanes(machine) {
+            Some((kernel, set)) => Box::new(scan::Scan::new(machine, kernel, set)),
+            None => Box::new(tree::Trees::new(machine)),
+        };
         Self {
             machine,
             stepper,

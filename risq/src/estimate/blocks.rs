@@ -39,7 +39,7 @@ struct Stage {
 impl<'a> Sampler<'a> {
     pub fn new(task: Task<'a>, settings: Settings, cluster: Option<&'a Cluster>) -> Self {
         let observer = Observer::new(task, settings.max_steps);
-        let capacity = Batch::capacity(task.machine, observer.horizon()) as u64;
+        let capacity = Batch::capacity(task.machine, settings.stepping, observer.horizon()) as u64;
         Self { task, settings, observer, capacity, cluster }
     }
 
@@ -103,7 +103,7 @@ impl<'a> Sampler<'a> {
     ) -> Result<Tally, Error> {
         let mut random = ChaCha8Rng::seed_from_u64(self.settings.seed);
         random.set_stream(u64::from(stage.number) << 48 | block);
-        let mut batch = Batch::new(self.task.machine, self.settings.instruction_set, log.is_some());
+        let mut batch = Batch::new(self.task.machine, self.settings.stepping, log.is_some());
         let (runs, mut tally) =
             (stage.block_runs.min(stage.runs - block * stage.block_runs), Tally::default());
         while tally.runs < runs {

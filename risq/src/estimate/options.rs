@@ -1,8 +1,8 @@
 //! The options of an estimate.
 
 use crate::Error;
+use crate::batch::Stepping;
 use crate::plan::{Measure, Question};
-use crate::vector::InstructionSet;
 
 const DEFAULT_DELTA: f64 = 0.01;
 const DEFAULT_ALPHA: f64 = 0.05;
@@ -21,7 +21,7 @@ pub struct Estimate {
     pub(crate) runs: Option<u64>,
     pub(crate) seed: u64,
     pub(crate) max_steps: Option<u64>,
-    instruction_set: Option<InstructionSet>,
+    stepping: Option<Stepping>,
 }
 
 /// The options that hold for one question.
@@ -32,7 +32,7 @@ pub(super) struct Settings {
     pub runs: Option<u64>,
     pub seed: u64,
     pub max_steps: u64,
-    pub instruction_set: InstructionSet,
+    pub stepping: Stepping,
 }
 
 impl Estimate {
@@ -73,8 +73,8 @@ impl Estimate {
 
     /// For this project's tests and benchmarks. Not part of the API.
     #[doc(hidden)]
-    pub fn __instruction_set(mut self, set: InstructionSet) -> Self {
-        self.instruction_set = Some(set);
+    pub fn __stepping(mut self, stepping: Stepping) -> Self {
+        self.stepping = Some(stepping);
         self
     }
 
@@ -108,7 +108,7 @@ impl Estimate {
             runs: self.runs,
             seed: self.seed,
             max_steps: self.max_steps.unwrap_or(DEFAULT_MAX_STEPS),
-            instruction_set: self.instruction_set.unwrap_or_else(InstructionSet::best),
+            stepping: self.stepping.unwrap_or_default(),
         })
     }
 }
