@@ -1,0 +1,206 @@
+#!/usr/bin/env python3
+"""Measures the figures of docs/performance.md in one run, and prints them as Markdown tables.
+
+usage: benches/compare.py [simulation] [process] [exact] [build] [campaign7]
+
+Without arguments it measures all but campaign7, which needs several gigabytes. It works in
+target/compare, where it installs stormpy with pip. Run it on an idle Linux machine.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import campaign
+import campaign_prism
+
+ROOT = Path(__file__).resolve().parent.parent
+WORK = ROOT / "target/compare"
+Argument = str | int | Path
+
+
+@dataclass
+class Finished:
+    output: str
+    seconds: float
+    megabytes: float
+
+    def outcome(self) -> Any:
+        return json.loads(self.output)["results"][0]
+
+
+def run(*command: Argument, folder: Path = WORK) -> Finished:
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [str(part) for part in command], cwd=folder, stdout=subprocess.PIPE, text=True
+    ) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"failed: {command}")
+    return Finished(output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+def median_of(times: int, *command: Argument) -> Finished:
+    runs = sorted((run(*command) for _ in range(times)), key=lambda each: each.seconds)
+    return runs[times // 2]
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("|", " | ".join(row), "|")
+    print(flush=True)
+
+
+def write_model(name: str) -> None:
+    """Writes an example or a campaign into a crate of its own, as a user would have it."""
+    sources = WORK / "src/bin"
+    sources.mkdir(parents=True, exist_ok=True)
+    (WORK / "Cargo.toml").write_text(
+        '[package]\nname = "models"\nedition = "2024"\n[workspace]\n[dependencies]\n'
+        f"risq = {{ path = {json.dumps(str(ROOT / 'risq'))} }}\n"
+    )
+    if name.startswith("campaign"):
+        (sources / f"{name}.bbt").write_text(campaign.campaign(int(name.removeprefix("campaign"))))
+        source = (
+            f'risq::include_risqflan!("{name}.bbt");\n'
+            "fn main() -> std::process::ExitCode { risq::main::<Campaign>() }\n"
+        )
+    else:
+        source = (ROOT / f"examples/{name}.rs").read_text()
+    (sources / f"{name}.rs").write_text(source)
+
+
+def compile_model(name: str, *cargo: str) -> float:
+    write_model(name)
+    return run("cargo", *cargo, "--quiet", "--bin", name).seconds
+
+
+def binary(name: str) -> Path:
+    compile_model(name, "build", "--release")
+    return WORK / "target/release" / name
+
+
+def simulation() -> None:
+    run("cargo", "bench", "--quiet", "--bench", "simulation", folder=ROOT)
+
+    def each(group: str, name: str) -> float:
+        """Nanoseconds for each element; NaN if this processor did not run the benchmark."""
+        folder = ROOT / "target/criterion" / group / name / "new"
+        if not folder.exists():
+            return float("nan")
+        elements = json.loads((folder / "benchmark.json").read_text())["throughput"]["Elements"]
+        median = json.loads((folder / "estimates.json").read_text())["median"]["point_estimate"]
+        return float(median / elements)
+
+    draw, ways = each("yardstick", "draw"), ["default", "avx2", "portable", "trees", "by_hand"]
+    print(f"One draw takes {draw:.2f} ns. Draws a step, on one thread:\n")
+    rows = [
+        [
+            model,
+            *(f"{each(model, way) / draw:.1f}".replace("nan", "") for way in ways),
+            f"{1e3 / each(model, 'default'):.0f}",
+            f"{each(model, 'default') / each(model, 'two_threads'):.2f}",
+        ]
+        for model in ["bank_robbery", "bypassing_8021x", "campaign10", "campaign100"]
+    ]
+    table(["Model", *ways, "million steps/s", "two threads / one"], rows)
+    alone, shared = each("small_jobs", "sweep"), each("small_jobs", "sweep_on_two_threads")
+    print(f"A sweep takes {alone / 1e6:.2f} ms a point; two threads / one: {alone / shared:.2f}\n")
+
+
+def process() -> None:
+    query: list[Argument] = [binary("bank_robbery"), "estimate", "--query", 1]
+    paper = median_of(51, *query, "--delta", "0.1")
+    print(f"The paper's 800 properties, whole process: {paper.seconds * 1e3:.1f} ms\n")
+    # A child starts with this script's own memory, so GNU time measures it from a fresh process.
+    peak: list[Argument] = ["time", "--format=%M", "--output=peak"]
+    rows = []
+    for runs in [10**6, 10**7, 10**8]:
+        run(*peak, *query, "--threads", 2, "--runs", runs)
+        rows.append([f"{runs:,}", f"{int((WORK / 'peak').read_text()) * 1024 / 1e6:.1f}"])
+    table(["Runs", "Peak MB"], rows)
+
+
+def storm(model: str, formula: str) -> tuple[Any, float]:
+    python = WORK / "venv/bin/python"
+    if not python.exists():
+        venv.create(WORK / "venv", with_pip=True)
+    run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "stormpy==2.0.0")
+    (WORK / "model.pm").write_text(model)
+    finished = run(python, ROOT / "benches/storm.py", "model.pm", formula)
+    return json.loads(finished.output.splitlines()[-1]), finished.megabytes
+
+
+def beside_storm(name: str, command: list[Argument], row: int, model: str, goal: str) -> list[str]:
+    one, two = (median_of(3, *command, "--format", "json", "--threads", n) for n in (1, 2))
+    peer, peer_megabytes = storm(model, goal)
+    if abs(one.outcome()["rows"][row]["value"] - peer["value"]) > 1e-5:
+        sys.exit(f"{name}: Storm's answer differs: {peer}")
+    return [
+        name,
+        f"{one.outcome()['states']:,}",
+        f"{one.seconds:.3f} s, {one.megabytes:.0f} MB",
+        f"{two.seconds:.3f} s, {two.megabytes:.0f} MB",
+        f"{peer['seconds']:.2f} s, {peer_megabytes:.0f} MB",
+        f"{peer['seconds'] / one.seconds:.1f}",
+    ]
+
+
+def exact() -> None:
+    bypassing = binary("bypassing_8021x")
+    exported = run(bypassing, "export", "--attacker", "AverageB").output
+    average_b: list[Argument] = [bypassing, "exact", "--attacker", "AverageB", "--query", 1]
+    six: list[Argument] = [binary("campaign6"), "exact", "--query", 2]
+    rates = campaign_prism.campaign(6, ctmc=True)
+    rows = [
+        beside_storm("802.1x AverageB", average_b, -1, exported, 'P=? [F<=500 "node_A"]'),
+        beside_storm("campaign 6", six, 0, rates, 'P=? [F "Goal"]'),
+    ]
+    table(["Model", "States", "One thread", "Two threads", "Storm", "Storm / one thread"], rows)
+
+
+def campaign7() -> None:
+    rows = []
+    for name in ["campaign6", "campaign7"]:
+        options = ["--query", "2", "--max-states", "100000000", "--threads", "1"]
+        finished = run(binary(name), "exact", *options, "--format", "json")
+        states = finished.outcome()["states"]
+        each = [finished.seconds * 1e9 / states, finished.megabytes * 1e6 / states]
+        totals = [f"{states:,}", f"{finished.seconds:.1f}", f"{finished.megabytes:.0f}"]
+        rows.append([name, *totals, *(f"{value:.0f}" for value in each)])
+    table(["Model", "States", "Seconds", "MB", "ns a state", "Bytes a state"], rows)
+
+
+def build() -> None:
+    binary("bank_robbery")
+    compile_model("bank_robbery", "check")
+    rows = [
+        [
+            name,
+            f"{compile_model(name, 'build', '--release'):.1f}",
+            f"{compile_model(name, 'check'):.2f}",
+        ]
+        for name in ["bank_robbery", "bypassing_8021x", "campaign100", "campaign1000"]
+    ]
+    table(["Model", "Release build, s", "cargo check, s"], rows)
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    part.__name__: part for part in [simulation, process, exact, build, campaign7]
+}
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or [name for name in PARTS if name != "campaign7"]
+    if not set(chosen) <= set(PARTS):
+        sys.exit(__doc__)
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name in chosen:
+        PARTS[name]()
