@@ -1,0 +1,127 @@
+#!/usr/bin/env python3
+"""Runs a model under Open MPI on this machine, over shared memory and loopback only.
+
+usage: cluster.py BANK_ROBBERY_BINARY [--speed]
+
+The binary must have been built with the `mpi` feature. `--speed` times two ranks against one
+instead of testing.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+MPIRUN = (
+    "mpirun --host localhost:3 --bind-to none --mca plm isolated --mca pml ob1 "
+    "--mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1"
+).split() + (["--allow-run-as-root"] if os.geteuid() == 0 else [])
+ENDLESS = "estimate --query 1 --runs 1000000000000 --format json"
+BINARY = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(__doc__)
+
+
+def command(*arguments_of_each_rank: str) -> list[str]:
+    parts = [[":", "-np", "1", BINARY, *each.split()] for each in arguments_of_each_rank]
+    return MPIRUN + [word for part in parts for word in part][1:]
+
+
+def run(words: list[str]) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(words, capture_output=True, text=True, timeout=120, check=False)
+
+
+def outcomes(words: list[str]) -> Any:
+    finished = run(words)
+    assert finished.returncode == 0, finished
+    # This also fails if a second rank has printed.
+    return json.loads(finished.stdout)["results"]
+
+
+def without_times(results: Any) -> Any:
+    return [outcome | {"seconds": 0} for outcome in results]
+
+
+def ranks_give_the_bits_of_one_process() -> None:
+    for arguments in [
+        "estimate --runs 300001 --seed 5",
+        "estimate --query 2 --delta 0.02 --threads 2",
+        "estimate --delta 0.2 --set Budget=50:150:5 --set LockDownEffect=0,0.5",
+        "estimate --runs 10 --set Budget=90,100",
+        "exact --query 2",
+        "",
+    ]:
+        arguments += " --format json"
+        alone = without_times(outcomes([BINARY, *arguments.split()]))
+        for ranks in (2, 3):
+            assert without_times(outcomes(command(*[arguments] * ranks))) == alone, arguments
+
+
+def a_log_is_that_of_one_process() -> None:
+    outcomes([BINARY, *"estimate --runs 5000 --logs alone.csv --format json".split()])
+    outcomes(command(*["estimate --runs 5000 --logs shared.csv --format json"] * 2))
+    assert Path("shared.csv").read_bytes() == Path("alone.csv").read_bytes()
+
+
+def a_failure_is_reported_once_and_ends_the_job() -> None:
+    for arguments, status, words in [
+        ([f"{ENDLESS} --output missing/results.json"] * 3, 1, "cannot write"),
+        ([f"{ENDLESS} --set LockDownEffect=2"] * 2, 2, "invalid scenario"),
+        (["estimate --bogus"] * 2, 2, "unexpected argument"),
+        ([ENDLESS, f"{ENDLESS} --threads 0"], 1, "rank 1 failed"),
+        ([ENDLESS, f"{ENDLESS} --seed 1"], 1, "rank 1 does not run the same"),
+    ]:
+        finished = run(command(*arguments))
+        assert (finished.returncode, finished.stderr.count(words)) == (status, 1), finished
+
+
+def signal_last_rank(number: int) -> tuple[int, str]:
+    with subprocess.Popen(
+        command(*[ENDLESS] * 3), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as job:
+        try:
+            ranks = Path(f"/proc/{job.pid}/task/{job.pid}/children")
+            while len(ranks.read_text().split()) < 3:
+                time.sleep(0.1)
+            time.sleep(3)
+            os.kill(int(ranks.read_text().split()[-1]), number)
+            output, _ = job.communicate(timeout=60)
+        finally:
+            job.terminate()
+    return job.returncode, output
+
+
+def a_killed_rank_ends_the_job() -> None:
+    status, output = signal_last_rank(signal.SIGKILL)
+    assert status != 0 and output == "", (status, output)
+
+
+def an_interrupted_rank_stops_all_with_their_finished_runs() -> None:
+    status, output = signal_last_rank(signal.SIGINT)
+    outcome = json.loads(output)["results"][0]
+    assert status == 130 and outcome["interrupted"] and outcome["runs"] > 0, status
+
+
+def speed() -> None:
+    arguments = "estimate --query 1 --threads 1 --runs 100000000 --format json"
+    one, two = (outcomes(command(*[arguments] * ranks))[0]["seconds"] for ranks in (1, 2))
+    print(f"one rank {one:.2f} s, two ranks {two:.2f} s: {one / two:.2f} times as fast")
+
+
+TESTS: list[Callable[[], None]] = [
+    ranks_give_the_bits_of_one_process,
+    a_log_is_that_of_one_process,
+    a_failure_is_reported_once_and_ends_the_job,
+    a_killed_rank_ends_the_job,
+    an_interrupted_rank_stops_all_with_their_finished_runs,
+]
+
+with tempfile.TemporaryDirectory() as folder:
+    os.chdir(folder)
+    for test in [speed] if "--speed" in sys.argv else TESTS:
+        test()
+        print(f"ok: {test.__name__}", flush=True)

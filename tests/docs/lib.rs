@@ -1,0 +1,15 @@
+//! Compiles and runs the Rust examples of the README and the manual.
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    language: "../../docs/language.md",
+    library: "../../docs/library.md",
+    tutorial: "../../docs/tutorial.md",
+}
