@@ -5,7 +5,7 @@ mod awkward;
 
 use std::process::ExitCode;
 
-risq::include_risqflan!("../models/bank_robbery.bbt");
+risq::include_risqflan!("../cases/bank_robbery.bbt");
 risq::include_risqflan!("../models/door.bbt");
 risq::include_risqflan!("../models/obstacles.bbt");
 

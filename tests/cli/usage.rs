@@ -28,7 +28,7 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         ("estimate --runs 0", &["runs"]),
         ("estimate --runs 1.5", &["whole number"]),
         ("estimate --threads 0", &["threads"]),
-        ("estimate --format xml", &["table, json, csv"]),
+        ("estimate --format xml", &["table|json|csv"]),
         ("exact --delta 0.1", &["--delta"]),
     ] {
         cli.fails(arguments, 2, words);
@@ -42,4 +42,12 @@ fn without_a_command_the_blocks_of_the_model_run() {
     assert_eq!(results.outcomes.len(), 2);
     assert_eq!(cli.files(), ["first.csv", "run.txt", "second.csv"]);
     assert_eq!(cli.read("run.txt"), cli.stdout("simulate --seed 7 --steps 3"));
+}
+
+#[test]
+fn a_simulate_block_does_not_stand_in_the_way_of_a_large_sweep() {
+    let finished = Cli::new("Obstacles").run("--query 1 --runs 1 --set Budget=1:200:1");
+    assert_eq!(finished.status, Some(0));
+    assert_contains(&finished.stdout, &["200 scenarios"]);
+    assert_contains(&finished.stderr, &["the simulate block is left out"]);
 }

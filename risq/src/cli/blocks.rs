@@ -20,7 +20,7 @@ pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), 
         jobs.push(analysis(options, &plan, context)?);
     }
     if let Some(block) = &model.simulate {
-        jobs.push(simulation(block, options, &plan, context)?);
+        jobs.extend(simulation(block, options, &plan, context)?);
     }
     if let Some(block) = &model.export {
         jobs.extend(export(block, options, &plan, jobs.is_empty(), context)?);
@@ -49,7 +49,11 @@ fn simulation<'a>(
     options: &estimate::Options,
     plan: &'a Plan,
     context: &'a Context,
-) -> Result<Job<'a>, Error> {
+) -> Result<Option<Job<'a>>, Error> {
+    if !plan.questions.is_empty() && plan.scenarios() > simulate::MOST_SCENARIOS {
+        context.warn("the simulate block is left out, because the sweep is too large to trace");
+        return Ok(None);
+    }
     simulate::check(plan)?;
     let (printing, file) = (&options.printing, block.file.as_deref().map(Path::new));
     let is_table = printing.format() == Format::Table;
@@ -63,17 +67,17 @@ fn simulation<'a>(
         // A trace after JSON or CSV would spoil it for the program that reads it.
         None => {
             context.warn("the simulate block names no file, so it is left out of JSON and CSV");
-            return Ok(Box::new(|| Ok(())));
+            return Ok(None);
         }
     };
     let settings = simulate::Settings { seed: options.sampling.seed, ..Default::default() };
-    Ok(Box::new(move || {
+    Ok(Some(Box::new(move || {
         simulate::write(plan, &settings, format, output)?;
         if let Some(file) = file {
             context.console.say(&format!("wrote a run to {}\n", file.display()));
         }
         Ok(())
-    }))
+    })))
 }
 
 /// A block that `is_alone` is what the command line's options speak of, and may use its output.

@@ -27,7 +27,7 @@ pub(super) struct Sampling {
     /// The full width of each interval [default: the model's, or 0.01]
     #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
     delta: Option<f64>,
-    /// One minus the confidence of each interval [default: the model's, or 0.05]
+    /// One minus each interval's confidence [default: the model's, or 0.05]
     #[arg(long, allow_negative_numbers = true)]
     alpha: Option<f64>,
     /// Simulate this many runs, whatever width that gives
@@ -36,10 +36,10 @@ pub(super) struct Sampling {
     /// The same seed gives the same results [default: 0]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     pub seed: Option<u64>,
-    /// Cut off a run of a `when` query after this many steps [default: 10000]
+    /// Cut off `when` runs after this many steps [default: 10000]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     max_steps: Option<u64>,
-    /// Write every run to this CSV event log [default: the model's `logs`]
+    /// Write every run to this CSV event log [default: the model's]
     #[arg(long, value_name = "FILE")]
     logs: Option<PathBuf>,
 }

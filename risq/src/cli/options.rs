@@ -13,10 +13,10 @@ const MOST_NAMES_LISTED: usize = 20;
 
 #[derive(Args)]
 pub(super) struct Scenarios {
-    /// The attacker to study; name several, or `all`, to compare them
+    /// The attacker to study; name several, or `all`, to compare
     #[arg(long, value_name = "NAME|all", value_delimiter = ',')]
     attacker: Vec<String>,
-    /// Give a parameter a value, or sweep it over `a,b,c` or `from:to:by`; may be repeated
+    /// Set a parameter, or sweep it over `a,b,c` or `from:to:by`
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
 }
@@ -28,7 +28,7 @@ pub(super) struct Selection {
     /// Answer only this query, counted from 1; may be repeated
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
     query: Vec<usize>,
-    /// How many threads to use [default: the model's `parallelism`, or all cores]
+    /// How many threads to use [default: the model's, or all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<usize>,
 }

@@ -13,8 +13,8 @@ const MOST_WARNINGS: usize = 10;
 
 #[derive(Args)]
 pub(super) struct Printing {
-    /// How to print the results [default: what the extension of --output says, or a table]
-    #[arg(long)]
+    /// The format [default: by the extension of --output, or table]
+    #[arg(long, value_name = "table|json|csv", hide_possible_values = true)]
     format: Option<Format>,
     /// Write to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]

@@ -15,7 +15,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 const DEFAULT_STEPS: u64 = 100;
-const MOST_SCENARIOS: usize = 100;
+pub(super) const MOST_SCENARIOS: usize = 100;
 
 #[derive(Args)]
 #[group(skip)]
@@ -24,8 +24,8 @@ pub(super) struct Options {
     scenarios: Scenarios,
     #[command(flatten)]
     settings: Settings,
-    /// How to print the run [default: what the extension of --output says, or a table]
-    #[arg(long)]
+    /// The format [default: by the extension of --output, or table]
+    #[arg(long, value_name = "table|json", hide_possible_values = true)]
     format: Option<Format>,
     /// Write to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
@@ -40,7 +40,7 @@ pub(super) struct Settings {
     /// Stop after this many steps [default: the model's, or 100]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     pub steps: Option<u64>,
-    /// How many runs the summary of deadlocks rests on [default: as many as are quick]
+    /// Runs behind the summary of deadlocks [default: by model size]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     pub runs: Option<u64>,
 }

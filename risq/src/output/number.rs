@@ -43,17 +43,23 @@ pub struct Precision {
 }
 
 impl Precision {
-    /// Two digits of the widest interval, and from three to nine of the largest number.
+    /// Two digits of the widest interval, and from three to nine of the largest number. What never
+    /// happens, or always, needs only enough to show that the interval has a width.
     pub fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        let (mut largest, mut widest) = (0.0_f64, 0.0_f64);
+        let (mut largest, mut widest, mut is_certain) = (0.0_f64, 0.0_f64, true);
         for row in rows {
             let numbers = [row.value, row.low, row.high].into_iter().flatten();
             largest = numbers.fold(largest, |largest, number| largest.max(number.abs()));
             widest = widest.max(row.high.zip(row.low).map_or(0.0, |(high, low)| high - low));
+            is_certain &= row.value.is_none_or(|value| value == 0.0 || value == 1.0);
         }
         let power = |number: f64| number.is_normal().then(|| number.log10().floor() as i32);
         let first = power(largest).unwrap_or(0);
-        let last = power(widest).map_or(first - 3, |width| (width - 1).clamp(first - 8, first - 2));
+        let last = match power(if is_certain { 2.0 * widest } else { widest }) {
+            None => first - 3,
+            Some(width) if is_certain => width.min(-3).max(first - 8),
+            Some(width) => (width - 1).clamp(first - 8, first - 2),
+        };
         Self { first, last: if first < 12 { last.min(0) } else { last } }
     }
 
@@ -81,8 +87,24 @@ impl Precision {
         format!("{} {}", self.value(row), self.interval(row)).trim_end().to_owned()
     }
 
+    /// The furthest that any of the intervals reaches from its value, such as `±0.004`.
+    pub fn margin(self, rows: &[&Row]) -> String {
+        let reach = |row: &Row| Some((row.high? - row.value?).max(row.value? - row.low?));
+        let furthest = rows.iter().try_fold(0.0, |furthest, row| Some(reach(row)?.max(furthest)));
+        let mark = rows.iter().map(|row| mark(row)).max().unwrap_or_default();
+        format!("±{}{mark}", furthest.map_or(ABSENT.into(), |reach| self.toward(reach, 1.0)))
+    }
+
+    /// Narrower than `value_and_interval`, and says a little less.
+    pub fn value_and_margin(self, row: &Row) -> String {
+        if row.guarantee == Guarantee::Exact || row.value.is_none() {
+            return self.value(row);
+        }
+        format!("{} {}", self.value(row), self.margin(&[row]))
+    }
+
     /// Rounds up if `direction` is 1, and down if it is -1.
-    pub fn toward(self, number: f64, direction: f64) -> String {
+    fn toward(self, number: f64, direction: f64) -> String {
         let nearest = self.nearest(number);
         match nearest.parse::<f64>() {
             Ok(shown) if (shown - number) * direction < 0.0 => {
@@ -103,7 +125,7 @@ impl Precision {
     }
 }
 
-pub fn mark(row: &Row) -> &'static str {
+fn mark(row: &Row) -> &'static str {
     if row.guarantee == Guarantee::Asymptotic { ASYMPTOTIC } else { "" }
 }
 
@@ -122,7 +144,7 @@ mod tests {
     fn intervals_are_rounded_outwards_to_two_digits_of_their_width() {
         assert_eq!(shown(0.16712, 0.16348, 0.17081), "0.1671 [0.1634, 0.1709]");
         assert_eq!(shown(-97.26, -98.21, -96.29), "-97.3 [-98.3, -96.2]");
-        assert_eq!(shown(0.0, 0.0, 0.000_095_51), "0.0000000 [0.0000000, 0.0000956]");
+        assert_eq!(shown(0.0, 0.0, 0.000_095_51), "0.0000 [0.0000, 0.0001]");
         assert_eq!(shown(2.5e20, 2.401e20, 2.601e20), "2.50e20 [2.40e20, 2.61e20]");
         assert_eq!(shown(8.0, 8.0, 8.0), "8.000 [8.000, 8.000]");
     }

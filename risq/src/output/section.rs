@@ -113,7 +113,7 @@ impl<'a> Section<'a> {
             Some(format!("{:.3} s", outcomes().map(|outcome| outcome.seconds).sum::<f64>())),
             outcomes()
                 .any(|outcome| outcome.interrupted)
-                .then(|| format!("interrupted{INTERRUPTED}")),
+                .then(|| format!("interrupted ({INTERRUPTED})")),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }

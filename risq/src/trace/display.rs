@@ -1,6 +1,6 @@
 //! Traces and deadlock summaries as text.
 
-use super::{Blocked, Change, Choice, Deadlocks, Moment, Trace};
+use super::{Blocked, Change, Choice, Deadlocks, Moment, Obstacle, Trace};
 use crate::output::grid::{self, Column};
 use crate::output::number::{counted, grouped, shortest};
 use crate::output::text::paragraph;
@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
+const MOST_CAUSES: usize = 5;
 const MOST_GROUPS: usize = 20;
 /// As wide as the labels before a choice, a blocked transition and a change.
 const INDENT: &str = "            ";
@@ -92,8 +93,10 @@ impl Display for Deadlocks {
         }
         let stuck = self.percent(self.runs.saturating_sub(self.running));
         writeln!(out, "Of {runs}, {stuck} deadlock within {steps}:")?;
-        for (cause, runs) in self.by_cause().into_iter().take(MOST_GROUPS) {
-            let lead = format!("  {:>6} are stuck because ", self.percent(runs));
+        for ((obstacle, cause), runs) in self.by_cause().into_iter().take(MOST_CAUSES) {
+            // A state without transitions is usually meant to be the end.
+            let fate = if obstacle == Obstacle::NoTransition { "end" } else { "are stuck" };
+            let lead = format!("  {:>6} {fate} because ", self.percent(runs));
             out.write_str(&paragraph(&lead, cause))?;
         }
         let shown = || self.groups.iter().take(MOST_GROUPS);
@@ -113,10 +116,10 @@ impl Display for Deadlocks {
 }
 
 impl Deadlocks {
-    fn by_cause(&self) -> Vec<(&str, u64)> {
+    fn by_cause(&self) -> Vec<((Obstacle, &str), u64)> {
         let mut totals = BTreeMap::new();
         for group in &self.groups {
-            *totals.entry(group.cause.as_str()).or_insert(0) += group.runs;
+            *totals.entry((group.obstacle, group.cause.as_str())).or_insert(0) += group.runs;
         }
         let mut totals: Vec<_> = totals.into_iter().collect();
         totals.sort_by_key(|&(_, runs)| Reverse(runs));

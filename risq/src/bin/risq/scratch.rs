@@ -41,10 +41,11 @@ impl Scratch {
 
     /// `dependency` says where risq is, as the inside of a TOML table.
     pub fn fill(&self, model: &[u8], dependency: &str) -> Result<(), Failure> {
+        let features = if cfg!(feature = "mpi") { "\"mpi\"" } else { "" };
         let manifest = format!(
             "[package]\nname = \"{PACKAGE}\"\nedition = \"2024\"\n\n\
              [[bin]]\nname = \"{PACKAGE}\"\npath = \"main.rs\"\n\n\
-             [dependencies]\nrisq = {{ {dependency} }}\n\n\
+             [dependencies]\nrisq = {{ {dependency}, features = [{features}] }}\n\n\
              [workspace]\n"
         );
         let main = format!(

@@ -10,12 +10,16 @@ use crate::output::thin;
 const LINES: usize = 48;
 const FEWEST_STEPS: usize = 3;
 const MOST_STEPS: usize = 12;
-const MOST_BARS: usize = 16;
+const MOST_BARS: usize = 12;
+/// More columns than this stay side by side only with the shorter form of an interval.
+const MOST_FULL_COLUMNS: usize = 3;
 
 pub fn render(section: &Section<'_>) -> String {
     let most = (LINES / section.properties.len().max(1)).clamp(FEWEST_STEPS, MOST_STEPS);
     let shown = if section.steps.is_empty() { vec![0] } else { thin::steps(&section.steps, most) };
     let has_sparklines = section.steps.len() > 1;
+    let is_roomy = section.scenarios.len() <= MOST_FULL_COLUMNS;
+    let show = if is_roomy { Precision::value_and_interval } else { Precision::value_and_margin };
     let (mut names, mut steps) = (Vec::new(), Vec::new());
     let mut cells = vec![Vec::new(); section.scenarios.len()];
     for (property, name) in section.properties.iter().enumerate() {
@@ -29,9 +33,11 @@ pub fn render(section: &Section<'_>) -> String {
         let (precision, scale) = (Precision::of(all()), Scale::of(all()));
         for (cells, scenario) in cells.iter_mut().zip(&section.scenarios) {
             let rows = scenario.series(property);
-            cells.extend(shown.iter().map(|&index| {
-                rows.get(index).map_or(ABSENT.into(), |row| precision.value_and_interval(row))
-            }));
+            cells.extend(
+                shown.iter().map(|&index| {
+                    rows.get(index).map_or(ABSENT.into(), |row| show(precision, row))
+                }),
+            );
             cells.extend(has_sparklines.then(|| scale.sparkline(rows, MOST_BARS)));
         }
     }

@@ -44,7 +44,7 @@ fn legend(results: &Results) -> String {
         (
             results.interrupted(),
             INTERRUPTED,
-            "interrupted: only the finished runs count, so intervals are wider than asked for",
+            "interrupted: only the finished runs count, and analyses that had not begun are missing",
         ),
     ];
     let used = entries.iter().filter(|(is_used, ..)| *is_used);

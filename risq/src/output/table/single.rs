@@ -1,7 +1,7 @@
 //! One scenario: a line for each property, and then their values step by step.
 
 use crate::output::grid::{self, Column};
-use crate::output::number::{ABSENT, Precision, mark};
+use crate::output::number::{ABSENT, Precision};
 use crate::output::section::Section;
 use crate::output::sparkline::Scale;
 use crate::output::thin;
@@ -51,19 +51,11 @@ fn by_step(section: &Section<'_>, series: &[&[Row]], shown: &[usize]) -> String 
         let precision = Precision::of(*rows);
         let rows: Vec<&Row> = shown.iter().filter_map(|&index| rows.get(index)).collect();
         let values = rows.iter().map(|row| precision.value(row));
-        Column::right(name, values.chain(estimated.then(|| margin(&rows, precision))))
+        Column::right(name, values.chain(estimated.then(|| precision.margin(&rows))))
     });
     let steps = shown.iter().map(|&index| section.steps[index].to_string());
     let steps = Column::right("step", steps.chain(estimated.then(|| "within".into())));
     grid::render(vec![steps], columns.collect())
-}
-
-/// The furthest that any of the rows' intervals reaches from its value.
-fn margin(rows: &[&Row], precision: Precision) -> String {
-    let reach = |row: &Row| Some((row.high? - row.value?).max(row.value? - row.low?));
-    let furthest = rows.iter().try_fold(0.0, |furthest, row| Some(reach(row)?.max(furthest)));
-    let mark = rows.iter().map(|row| mark(row)).max().unwrap_or_default();
-    furthest.map_or(ABSENT.into(), |reach| format!("{mark}±{}", precision.toward(reach, 1.0)))
 }
 
 fn is_estimated(series: &[&[Row]]) -> bool {
