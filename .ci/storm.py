@@ -44,7 +44,7 @@ AWKWARD_LABELS = {
     "!has(Tür)": "a_b_2",
     "{at < 0}": "a_b",
     "{ü >= 8}": "_END__0_init",
-    "{value(Cost) >= 0.3}": "_1st",
+    "{value(Cost) > 0.4}": "_1st",
     "false": "true_",
 }
 FORMATS = {"prism": "pm", "storm-explicit": "tra", "drn": "drn"}
@@ -73,7 +73,9 @@ class Vocabulary:
 
     @staticmethod
     def read(prism_text: str) -> "Vocabulary":
-        labels = re.findall(r'^label "(\w+)" = [^;]*;(?: // (.*))?$', prism_text, re.M)
+        labels = re.findall(
+            r'^label "(\w+)" = [^;]*;(?: // (.*))?$', prism_text, re.MULTILINE
+        )
         rewards = re.findall(
             r'mean of (.*) at step k is (\S+) \+ R{"(\w+)"}', prism_text
         )
@@ -131,6 +133,18 @@ def load(path: Path) -> Any:
     return stormpy.build_model_from_drn(str(path))
 
 
+def solve(model: Any, formula: str) -> float:
+    # The default solver stops at 1e-6.
+    direct = stormpy.Environment()
+    direct.solver.set_linear_equation_solver_type(
+        stormpy.environments.EquationSolverType.ELIMINATION
+    )
+    result = stormpy.model_checking(
+        model, stormpy.parse_property(formula), environment=direct
+    )
+    return float(result.get_value(model.initial_states[0]))
+
+
 def faults(path: Path, model: Any, wanted: list[Check]) -> Iterator[str]:
     for check in wanted:
         name = check.formula.split('"')[1]
@@ -144,10 +158,7 @@ def faults(path: Path, model: Any, wanted: list[Check]) -> Iterator[str]:
         ):
             found = 0.0  # DRN has no way to declare a label that holds nowhere.
         else:
-            result = stormpy.model_checking(
-                model, stormpy.parse_property(check.formula)
-            )
-            found = check.offset + result.get_value(model.initial_states[0])
+            found = check.offset + solve(model, check.formula)
         if not abs(found - check.expected) <= TOLERANCE * max(1.0, abs(check.expected)):
             yield f"{path.name}: {check.formula} is {found} in Storm, and {check.expected} in risq"
 

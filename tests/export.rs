@@ -171,6 +171,17 @@ fn a_range_that_the_commands_do_not_show_comes_from_the_chain() {
 }
 
 #[test]
+fn a_decimal_budget_is_compared_in_whole_units_and_other_fractions_draw_a_note() {
+    let cli = Cli::new("Awkward");
+    let finished = cli.run("export");
+    assert_contains(&finished.stdout, &["value_Cost+10<=round(p_max*100)"]);
+    assert_contains(&finished.stderr, &["compares fractions"]);
+    assert!(!cli.run("export --attacker Whole").stderr.contains("compares fractions"));
+    // One unit in the last place below 0.9, so a total of 90 is over budget.
+    assert_contains(&cli.stdout("export --set max=0.8999999999999999"), &["value_Cost+10<=89.5"]);
+}
+
+#[test]
 fn what_prism_cannot_express_falls_back_to_the_built_chain_and_says_why() {
     for (scenario, cause) in
         [("--attacker Fractions", "`half` does not fit"), ("--set Tiny=0", "divides by zero")]

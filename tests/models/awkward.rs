@@ -84,7 +84,7 @@ risq::risqflan! {
     // `.ci/storm.py` pairs the first six properties with the labels below.
     begin analysis
         query = eval from 0 to 12 by 3 : {
-            has(A) and has(ma), !has(Tür), {at < 0}, {ü >= 8}, {value(Cost) >= 0.3}, false,
+            has(A) and has(ma), !has(Tür), {at < 0}, {ü >= 8}, {value(Cost) > 0.4}, false,
             A, init, deadlock, Tür, Tör, T_r, 金庫, _, label, endmodule, ma,
             formula, value(Noise), defender_value(Noise)
         }
@@ -96,7 +96,7 @@ risq::risqflan! {
         label with "a b" when !has(Tür)
         label with "a_b" when {at < 0}
         label with "#END\r\n0 init" when {ü >= 8}
-        label with "1st" when {value(Cost) >= 0.3}
+        label with "1st" when {value(Cost) > 0.4}
         label with "true" when false
     end exportDTMC
     end model

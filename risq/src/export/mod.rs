@@ -74,32 +74,37 @@ pub(crate) fn export(
     hooks: &Hooks,
 ) -> Result<Export, Error> {
     let labels = labels::labels(machine);
-    let mut notes: Vec<String> = renamed(&labels).into_iter().collect();
     let slice = Slice::with_all_counters(machine, &machine.program().labels);
-    let commands = |slice: &Slice, graph| prism::commands(machine, slice, &labels, graph);
+    let renamed = renamed(&labels);
+    let finish = |content, slice: &Slice, note| {
+        let notes = [renamed, left_out(machine, slice, format), note];
+        Ok(Export { format, content, notes: notes.into_iter().flatten().collect() })
+    };
 
     if format == ExportFormat::Prism
-        && let Ok(text) = commands(&slice, None)
+        && let Ok((text, note)) = prism::commands(machine, &slice, &labels, None)
     {
-        notes.extend(left_out(machine, &slice, format));
-        return Ok(Export { format, content: Content::Commands(text), notes });
+        return finish(Content::Commands(text), &slice, note);
     }
     let graph = Graph::build(machine, &slice, options, &Workers::new(None)?, hooks)?;
-    notes.extend(left_out(machine, &graph.slice, format));
-    if format == ExportFormat::Prism {
-        match commands(&graph.slice, Some(&graph)) {
-            Ok(text) => return Ok(Export { format, content: Content::Commands(text), notes }),
-            Err(misfit) => notes.push(format!(
-                "{misfit}, so this export lists the built chain state by state; \
-                 the other formats load much faster when there are many states"
-            )),
+    let slice = graph.slice.clone();
+    let built = Box::new(Built { machine: machine.clone(), graph, labels });
+    let note = match format {
+        ExportFormat::Prism => {
+            match prism::commands(machine, &slice, &built.labels, Some(&built.graph)) {
+                Ok((text, note)) => return finish(Content::Commands(text), &slice, note),
+                Err(misfit) => Some(format!(
+                    "{misfit}, so this export lists the built chain state by state; \
+                     the other formats load much faster when there are many states"
+                )),
+            }
         }
-    }
-    let built = Built { machine: machine.clone(), graph, labels };
-    if format == ExportFormat::Drn {
-        notes.extend(note("DRN cannot declare labels that hold in no state", built.unused()));
-    }
-    Ok(Export { format, content: Content::Chain(Box::new(built)), notes })
+        ExportFormat::Drn => {
+            note("DRN cannot declare labels that hold in no state", built.unused())
+        }
+        ExportFormat::PrismExplicit | ExportFormat::StormExplicit => None,
+    };
+    finish(Content::Chain(built), &slice, note)
 }
 
 fn renamed(labels: &[Label]) -> Option<String> {
@@ -133,8 +138,8 @@ impl Export {
         }))
     }
 
-    /// What a reader of the files should know: which labels were renamed, what was left out, and
-    /// why PRISM text lists states in place of guarded commands.
+    /// What a reader of the files should know, such as which labels were renamed, what was left
+    /// out, and why PRISM text lists states in place of guarded commands.
     #[must_use]
     pub fn notes(&self) -> &[String] {
         &self.notes

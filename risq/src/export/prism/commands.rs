@@ -18,13 +18,17 @@ use crate::shared::program::{Command, OpId};
 const ABOUT_CONSTANTS: &str = "\
 // To change a constant, export again with --set: ranges and fixed conditions rest on these values.";
 
-/// The PRISM text. Without `graph`, it must be plain from the commands that all variables fit.
+const ABOUT_FRACTIONS: &str = "a condition compares fractions, which a checker may round the other \
+    way where the two sides are equal; the other formats do not depend on that";
+
+/// The PRISM text, and a note if one is due. Without `graph`, the commands alone must show that
+/// all variables fit.
 pub(in crate::export) fn commands(
     machine: &Machine,
     slice: &Slice,
     labels: &[Label],
     graph: Option<&Graph>,
-) -> Result<String, Misfit> {
+) -> Result<(String, Option<String>), Misfit> {
     let mut names = Names::default();
     let variables = Variables::new(machine, slice, graph, &mut names)?;
     let formulas =
@@ -47,7 +51,10 @@ pub(in crate::export) fn commands(
     lines.push("endmodule\n".to_owned());
     lines.extend(labels.iter().map(|label| label_line(label, &module.holds(label, &choices))));
     lines.extend(rewards(machine, slice).iter().map(|reward| module.rewards(reward, &choices)));
-    Ok(lines.join("\n") + "\n")
+    Ok((
+        lines.join("\n") + "\n",
+        module.formulas.compares_fractions.then(|| ABOUT_FRACTIONS.into()),
+    ))
 }
 
 /// Every operation that the text mentions, once for each mention.

@@ -15,6 +15,9 @@ const WIDEST_ONCE: usize = 80;
 /// The same for a term that is used in several places.
 const WIDEST_SHARED: usize = 30;
 
+/// A constant closer than this to a whole number of units is at risk from a checker's rounding.
+const NEAR: f64 = 1e-3;
+
 /// What a term's value depends on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reads {
@@ -29,6 +32,8 @@ pub(super) struct Formulas<'a> {
     terms: HashMap<OpId, (Term, Reads)>,
     pub constants: Vec<String>,
     pub definitions: Vec<String>,
+    /// Whether a condition rests on arithmetic that a checker may round in its own way.
+    pub compares_fractions: bool,
 }
 
 impl<'a> Formulas<'a> {
@@ -49,7 +54,8 @@ impl<'a> Formulas<'a> {
         let nodes: HashMap<OpId, usize> = active.iter().copied().zip(0..).collect();
 
         let (terms, constants, definitions) = Default::default();
-        let mut formulas = Self { machine, names, terms, constants, definitions };
+        let mut formulas =
+            Self { machine, names, terms, constants, definitions, compares_fractions: false };
         for id in needed {
             if let Some(leaf) = formulas.leaf(id, slice, variables) {
                 formulas.terms.insert(id, leaf);
@@ -101,7 +107,7 @@ impl<'a> Formulas<'a> {
         (term.called(name), Reads::Constants)
     }
 
-    fn operation(&self, id: OpId) -> Result<(Term, Reads), Misfit> {
+    fn operation(&mut self, id: OpId) -> Result<(Term, Reads), Misfit> {
         let (op, value) = (&self.machine.program().ops[id], self.machine.initial_values[id]);
         let reads = op.operands().iter().map(|operand| self.terms[operand].1).max();
         let reads = reads.unwrap_or(Reads::Nothing);
@@ -122,10 +128,8 @@ impl<'a> Formulas<'a> {
     }
 
     /// `initial` is the operation's value in the initial state.
-    fn spell_out(&self, op: &Op, initial: f64) -> Result<Term, Misfit> {
+    fn spell_out(&mut self, op: &Op, initial: f64) -> Result<Term, Misfit> {
         let terms = || op.operands().into_iter().map(|operand| self.term(operand));
-        let is_always_zero =
-            |id: OpId| self.terms[&id].1 != Reads::State && self.machine.initial_values[id] == 0.0;
         Ok(match *op {
             Op::Not(operand) => self.term(operand).inverted(),
             Op::All(_) => Term::all(terms()),
@@ -135,9 +139,9 @@ impl<'a> Formulas<'a> {
                 let holding = Term::sum(terms().map(|term| term.select(&one, &zero)));
                 holding.compare(Comparison::AtLeast, &Term::number(count as f64))
             }
-            Op::Compare(comparison, a, b) => self.term(a).compare(comparison, &self.term(b)),
+            Op::Compare(comparison, a, b) => self.comparison(comparison, a, b),
             Op::Negate(operand) => self.term(operand).negated(),
-            Op::Arithmetic(Operator::Divide, _, divisor) if is_always_zero(divisor) => {
+            Op::Arithmetic(Operator::Divide, _, divisor) if self.fixed(divisor) == Some(0.0) => {
                 return Err(Misfit::NotFinite);
             }
             Op::Arithmetic(operator, a, b) => self.term(a).apply(operator, &self.term(b)),
@@ -150,5 +154,43 @@ impl<'a> Formulas<'a> {
             }
             _ => unreachable!("{op:?} is a leaf, a constant, or no part of a command or a label"),
         })
+    }
+
+    fn comparison(&mut self, comparison: Comparison, a: OpId, b: OpId) -> Term {
+        let swapped = || self.in_whole_units(b, a).map(|(right, left)| (left, right));
+        let (left, right) = self.in_whole_units(a, b).or_else(swapped).unwrap_or_else(|| {
+            let (left, right) = (self.term(a), self.term(b));
+            self.compares_fractions |= !(left.is_int() && right.is_int());
+            (left, right)
+        });
+        left.compare(comparison, &right)
+    }
+
+    /// Restates `n / unit` against a constant as `n` against a bound. Storm reads 0.34 as a little
+    /// less than 34 / 100, and would refuse the step that spends a budget to the last cent.
+    fn in_whole_units(&self, varying: OpId, constant: OpId) -> Option<(Term, Term)> {
+        let (count, scale) = match self.machine.program().ops[varying] {
+            Op::Arithmetic(Operator::Divide, count, scale) => (count, self.fixed(scale)?),
+            _ => (varying, 1.0),
+        };
+        let (count, limit) = (self.term(count), self.fixed(constant)?);
+        if !(count.is_int() && scale > 0.0) {
+            return None;
+        }
+        let bound = self.term(constant).apply(Operator::Multiply, &Term::number(scale));
+        let nearest = (limit * scale).round();
+        let bound = if !is_int(nearest) || (limit * scale - nearest).abs() > NEAR {
+            bound
+        } else if nearest / scale == limit {
+            bound.rounded(nearest.abs())
+        } else {
+            Term::number(nearest + 0.5_f64.copysign(limit - nearest / scale))
+        };
+        Some((count, bound))
+    }
+
+    /// The operation's value, if it is the same in every state.
+    fn fixed(&self, id: OpId) -> Option<f64> {
+        (self.terms[&id].1 != Reads::State).then(|| self.machine.initial_values[id])
     }
 }
