@@ -83,8 +83,8 @@ impl Kind {
     /// Light enough at any shade to carry dark text.
     pub fn fill(self, shade: f64) -> String {
         let full: [f64; 3] = match self {
-            Self::Attack => [247.0, 140.0, 128.0],
-            Self::Defence | Self::Countermeasure => [112.0, 204.0, 136.0],
+            Self::Attack => [249.0, 152.0, 140.0],
+            Self::Defence | Self::Countermeasure => [126.0, 211.0, 148.0],
             Self::Gate => [200.0, 206.0, 216.0],
             Self::InitialState | Self::State => [130.0, 180.0, 240.0],
         };

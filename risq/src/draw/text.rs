@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthChar;
 /// These share their letter widths, which `Line::width` relies on.
 pub const FONTS: &str = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 pub const INK: &str = "#1c2430";
-pub const FAINT_INK: &str = "#4a5565";
+pub const FAINT_INK: &str = "#38424f";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {

@@ -6,7 +6,6 @@ use crate::output::thin;
 use crate::{Form, Outcome, Results, Row};
 use std::collections::HashSet;
 
-const MOST_LINES: usize = 50;
 const FEWEST_VALUES: usize = 3;
 
 /// Marks a scenario whose analysis was cut short.
@@ -120,20 +119,20 @@ impl<'a> Section<'a> {
 
     /// The scenarios that a table has lines for. Thins the longest axes first, so that
     /// what is left is still a grid.
-    pub fn thinned(&self) -> Vec<Scenario<'a>> {
+    pub fn thinned(&self, most_lines: usize) -> Vec<Scenario<'a>> {
         let mut kept = self.scenarios.clone();
         let values: Vec<Vec<String>> = self.axes.iter().map(|&axis| axis.distinct(&kept)).collect();
         let lines = |most: usize| {
             let counts = values.iter().map(|values| thin::evenly(values.len(), most).len());
             counts.fold(1, usize::saturating_mul)
         };
-        let most = (FEWEST_VALUES..=MOST_LINES).rev().find(|&most| lines(most) <= MOST_LINES);
+        let most = (FEWEST_VALUES..=most_lines).rev().find(|&most| lines(most) <= most_lines);
         for (axis, values) in self.axes.iter().zip(&values) {
             let indices = thin::evenly(values.len(), most.unwrap_or(FEWEST_VALUES));
             let chosen: HashSet<&String> = indices.iter().map(|&index| &values[index]).collect();
             kept.retain(|scenario| chosen.contains(&axis.value(scenario.outcome)));
         }
-        thin::evenly(kept.len(), MOST_LINES).iter().map(|&index| kept[index]).collect()
+        thin::evenly(kept.len(), most_lines).iter().map(|&index| kept[index]).collect()
     }
 
     /// The scenario's place on each axis, marked if it was interrupted.

@@ -11,10 +11,10 @@ use crate::trace::Deadlocks;
 use crate::{Outcome, Row};
 
 /// Beyond these, the table lists only nodes that have a description.
-const MOST_NODES: usize = 50;
+const MOST_NODES: usize = 30;
 const MOST_CAUSES: usize = 12;
 /// A picture is shrunk to the page unless it is wider or taller than this; then it scrolls.
-const LARGEST_SHRUNK: (f64, f64) = (1500.0, 1700.0);
+const LARGEST_SHRUNK: (f64, f64) = (1500.0, 2400.0);
 
 pub fn diagrams(plan: &Plan, portraits: &[Portrait]) -> Html {
     let left_out = thin::share(portraits.len(), plan.attackers.len(), "attackers")
@@ -95,7 +95,10 @@ fn picture(Image { svg, size }: Image) -> Html {
         (false, true) => "figure class='picture tall'",
         (true, true) => "figure class='picture wide tall'",
     };
-    element(tag, Html::trusted(svg))
+    let scrolls = size.width > LARGEST_SHRUNK.0 || size.height > LARGEST_SHRUNK.1;
+    let hint =
+        if scrolls { "This picture is large: scroll within it to see the rest." } else { "" };
+    optional("p class='note on-screen'", hint) + element(tag, Html::trusted(svg))
 }
 
 fn nodes(plan: &Plan, portraits: &[Portrait]) -> Html {
@@ -106,12 +109,12 @@ fn nodes(plan: &Plan, portraits: &[Portrait]) -> Html {
         .filter(|(index, node)| *index < MOST_NODES || !node.name.doc.is_empty());
     let cell = |row: &Row| {
         let (row, unit) = (Some(row), Unit::Probability);
-        html::value(row, unit) + optional("small", html::interval(row, unit))
+        let tag = if portraits.len() == 1 { "span class='note beside'" } else { "small" };
+        html::value(row, unit) + optional(tag, html::interval(row, unit))
     };
     let lines = shown.map(|(index, node)| {
         let rows = portraits.iter().map(|each| each.chances.as_ref().ok()?.rows.get(index));
-        let named = Html::from(&node.name.text) + element("small", draw::kind_of(node));
-        let told = [named, Html::from(&node.name.doc)];
+        let told = [&node.name.text, draw::kind_of(node), &node.name.doc].map(Html::from);
         told.into_iter().chain(rows.map(|row| row.map(cell).unwrap_or_default())).collect()
     });
     let lines: Vec<Vec<Html>> = lines.collect();
@@ -120,7 +123,7 @@ fn nodes(plan: &Plan, portraits: &[Portrait]) -> Html {
     });
     let left_out = thin::share(lines.len(), nodes.len(), "nodes")
         .map(|share| format!("The table has {share}; the diagram has them all."));
-    let headings = ["Node", "Description"].map(Html::from).into_iter().chain(attackers);
+    let headings = ["Node", "Kind", "Description"].map(Html::from).into_iter().chain(attackers);
     table(headings.collect(), lines) + note(left_out.unwrap_or_default())
 }
 
@@ -132,7 +135,7 @@ fn causes(deadlocks: &Deadlocks) -> Html {
     }
     let share = Unit::Probability.show((runs - running) as f64 / *runs as f64);
     let lines = groups.iter().take(MOST_CAUSES).map(|group| {
-        vec![html::chance(group.share), Html::from(&group.state), Html::from(&group.cause)]
+        vec![html::chance(group.share), Html::from(&group.state), html::message(&group.cause)]
     });
     let left_out = thin::share(lines.len(), groups.len(), "cases")
         .map(|share| format!("These are the most common {share}."));

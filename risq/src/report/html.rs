@@ -62,6 +62,13 @@ pub fn optional(tag: &'static str, content: impl Into<Html>) -> Html {
     if content.is_empty() { content } else { element(tag, content) }
 }
 
+/// A message of ours, in which backticks mark the model's own words.
+pub fn message(text: &str) -> Html {
+    let part =
+        |(index, part)| if index % 2 == 1 { element("code", part) } else { Html::from(part) };
+    text.split('`').enumerate().map(part).collect()
+}
+
 pub fn note(text: impl Into<Html>) -> Html {
     optional("p class=note", text)
 }

@@ -1,6 +1,6 @@
 //! The page as a whole: its head, the order of its sections, and its warnings.
 
-use super::html::{DAGGER, Html, element, note, optional};
+use super::html::{DAGGER, Html, element, message, note, optional};
 use super::portrait::Portrait;
 use super::queries::Answered;
 use super::{Engine, attackers, headlines, reproduce};
@@ -87,9 +87,9 @@ fn alerts(plan: &Plan, results: &Results, warnings: usize) -> Html {
     let no_query = "The model has no query, so this report only describes it.";
     let interrupted = "The analysis was interrupted. Its values rest on fewer runs than planned, \
                        and scenarios may be missing; those cut short are marked with !.";
-    let warned = Html::from("Read the ")
+    let warned = Html::from("Before you rely on these numbers, see ")
         + element("a href=#warnings", counted(warnings as u64, "warning"))
-        + " before you rely on these numbers.";
+        + " below.";
     let alerts = [
         plan.questions.is_empty().then(|| no_query.into()),
         results.interrupted().then(|| interrupted.into()),
@@ -111,7 +111,8 @@ fn warnings(plan: &Plan, queries: &[Answered<'_>]) -> Vec<String> {
 }
 
 fn warning_section(warnings: Vec<String>) -> Html {
-    let items: Html = warnings.iter().take(MOST_WARNINGS).map(|text| element("li", text)).collect();
+    let items: Html =
+        warnings.iter().take(MOST_WARNINGS).map(|text| element("li", message(text))).collect();
     let rest = match warnings.len() {
         0 => "Neither the model nor its analysis gave a warning.".to_owned(),
         1..=MOST_WARNINGS => String::new(),

@@ -9,8 +9,10 @@ use crate::plan::Plan;
 use crate::results::REACHED;
 use crate::{Form, Results};
 use std::collections::HashMap;
+use std::ops::Range;
 
 const MOST_LINES: usize = 200;
+const MOST_SCENARIOS: usize = 24;
 const COLUMNS: usize = 4;
 const MOST_COLUMNS: usize = 6 * COLUMNS;
 
@@ -37,13 +39,14 @@ impl<'a> Answered<'a> {
         Section::all(results).into_iter().map(answered).collect()
     }
 
-    /// The first property, unless that is only a `when` condition's being sure to hold.
-    pub fn leading(&self) -> usize {
+    /// The properties, less a `P(reached)` that only says that the condition is sure to hold.
+    pub fn telling(&self) -> Range<usize> {
         let is_sure = |scenario: &Scenario<'_>| {
             scenario.series(0).last().and_then(|row| row.value).is_some_and(|p| p > 1.0 - 1e-9)
         };
         let Section { properties, scenarios, .. } = &self.section;
-        usize::from(matches!(properties[..], [REACHED, _, ..]) && scenarios.iter().all(is_sure))
+        let skip = matches!(properties[..], [REACHED, _, ..]) && scenarios.iter().all(is_sure);
+        usize::from(skip)..properties.len()
     }
 
     pub fn html(&self) -> Html {
@@ -94,7 +97,7 @@ impl<'a> Answered<'a> {
 
     fn line_for_each_scenario(&self) -> Html {
         let section = &self.section;
-        let shown = section.thinned();
+        let shown = section.thinned(MOST_SCENARIOS);
         let properties: Vec<usize> = (0..self.units.len()).take(MOST_COLUMNS).collect();
         let columns = properties.len().div_ceil(properties.len().div_ceil(COLUMNS).max(1)).max(1);
         let tables = properties.chunks(columns).map(|properties| {

@@ -1,6 +1,6 @@
 //! Places items across the flow: each as near to its neighbours as the order of its rank allows.
 
-use super::layers::{Item, Layers};
+use super::layers::Layers;
 
 const SWEEPS: usize = 24;
 const FIGURE_GAP: f64 = 18.0;
@@ -9,16 +9,23 @@ const LANE_GAP: f64 = 14.0;
 /// The centre of each item, given how broad each is. The first edge lies at 0.
 pub fn centres(layers: &Layers, breadths: &[f64]) -> Vec<f64> {
     let mut centres = vec![0.0; breadths.len()];
-    // The last sweep goes upwards, which leaves parents centred over their children.
+    let items = &layers.items;
+    // Each sweep ends upwards, which leaves parents centred over their children.
     for _ in 0..SWEEPS {
         for rank in &layers.ranks {
-            settle(layers, rank, |item| &item.above, breadths, &mut centres);
+            settle(layers, rank, &|item| &items[item].above, breadths, &mut centres);
         }
         for rank in layers.ranks.iter().rev() {
-            let anchors: fn(&Item) -> &[usize] =
-                |item| if item.below.is_empty() { &item.above } else { &item.below };
-            settle(layers, rank, anchors, breadths, &mut centres);
+            settle(layers, rank, &|item| &items[item].below, breadths, &mut centres);
         }
+    }
+    // A kink shows most in a line that does not fork, so an only child follows its parent.
+    let sole_parent = |item: usize| match items[item].above[..] {
+        [parent] if items[parent].below.len() == 1 => &items[item].above[..],
+        _ => &[],
+    };
+    for rank in &layers.ranks {
+        settle(layers, rank, &sole_parent, breadths, &mut centres);
     }
     let edges = centres.iter().zip(breadths).map(|(centre, breadth)| centre - breadth / 2.0);
     let first_edge = edges.fold(f64::INFINITY, f64::min);
@@ -32,20 +39,21 @@ struct Block {
     shift: f64,
 }
 
-/// Solves the rank's least-squares problem exactly, by pooling adjacent violators.
-fn settle(
+/// Solves the rank's least-squares problem exactly, by pooling adjacent violators. An item is drawn
+/// to the middle of its anchors; one that has none gives way.
+fn settle<'a>(
     layers: &Layers,
     rank: &[usize],
-    anchors: fn(&Item) -> &[usize],
+    anchors: &dyn Fn(usize) -> &'a [usize],
     breadths: &[f64],
     centres: &mut [f64],
 ) {
     let packed = packed_centres(layers, rank, breadths);
     let mut blocks: Vec<Block> = Vec::new();
     for (&item, packed) in rank.iter().zip(&packed) {
-        let (wanted, weight) = match middle(anchors(&layers.items[item]), centres) {
+        let (wanted, weight) = match middle(anchors(item), centres) {
             Some(middle) => (middle, 1.0),
-            None => (centres[item], 0.01),
+            None => (centres[item], 0.001),
         };
         let mut block = Block { items: 1, weight, shift: wanted - packed };
         while let Some(before) = blocks.pop_if(|before| before.shift > block.shift) {

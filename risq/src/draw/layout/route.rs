@@ -72,7 +72,7 @@ impl<'a> Sheet<'a> {
                 layers.items[upper].below.iter().map(swing)
             });
             // Wires that swing far need room to stay apart.
-            top += 2.0 * half + (18.0 + 0.13 * swings.fold(0.0, f64::max)).min(160.0);
+            top += 2.0 * half + (22.0 + 0.13 * swings.fold(0.0, f64::max)).min(160.0);
         }
         Self { layers, sizes, centres, bands }
     }
@@ -92,7 +92,6 @@ impl<'a> Sheet<'a> {
     }
 
     /// For each leg of each chain, how far from the centres of its two items it meets them.
-    /// The legs on one side of an item lie in the order of their other ends.
     fn ports(&self) -> Vec<Vec<[f64; 2]>> {
         let chains = &self.layers.chains;
         let mut sides = vec![[Vec::new(), Vec::new()]; self.sizes.len()];
@@ -100,25 +99,36 @@ impl<'a> Sheet<'a> {
             for (leg, pair) in items.windows(2).enumerate() {
                 for (end, (item, other)) in [(0, (pair[0], pair[1])), (1, (pair[1], pair[0]))] {
                     let side = usize::from(self.rank(other) > self.rank(item));
-                    sides[item][side].push((self.centres[other], chain, leg, end));
+                    sides[item][side].push((other, (chain, leg, end)));
                 }
             }
         }
         let mut ports: Vec<_> = chains.iter().map(|c| vec![[0.0; 2]; c.items.len() - 1]).collect();
-        for (item, sides) in sides.iter_mut().enumerate() {
-            if self.layers.items[item].outline == Outline::Knot {
-                continue;
-            }
-            for side in sides.iter_mut().filter(|side| side.len() > 1) {
-                side.sort_by(|a, b| a.0.total_cmp(&b.0));
-                let gaps = (side.len() - 1) as f64;
-                let gap = PORT_GAP.min(PORT_SHARE * self.sizes[item].width / gaps);
-                for (place, &(_, chain, leg, end)) in side.iter().enumerate() {
-                    ports[chain][leg][end] = gap * (place as f64 - gaps / 2.0);
+        for (item, sides) in sides.into_iter().enumerate() {
+            for mut side in sides {
+                side.sort_by(|a, b| self.centres[a.0].total_cmp(&self.centres[b.0]));
+                let (others, ends): (Vec<usize>, Vec<_>) = side.into_iter().unzip();
+                for ((chain, leg, end), port) in ends.into_iter().zip(self.spread(item, &others)) {
+                    ports[chain][leg][end] = port;
                 }
             }
         }
         ports
+    }
+
+    /// The ports on one side of an item, for legs to these others, which are in order.
+    fn spread(&self, item: usize, others: &[usize]) -> Vec<f64> {
+        let items = &self.layers.items;
+        let is_knot = items[item].outline == Outline::Knot;
+        let room = if is_knot { 0.0 } else { PORT_SHARE * self.sizes[item].width };
+        let offset = |other: &usize| self.centres[*other] - self.centres[item];
+        if others.iter().all(|other| items[*other].is_lane() && offset(other).abs() < room / 2.0) {
+            // The lanes run straight in.
+            return others.iter().map(offset).collect();
+        }
+        let gaps = (others.len() - 1) as f64;
+        let gap = PORT_GAP.min(room / gaps.max(1.0));
+        (0..others.len()).map(|place| gap * (place as f64 - gaps / 2.0)).collect()
     }
 
     fn points(&self, items: &[usize], ports: &[[f64; 2]]) -> Vec<Point> {

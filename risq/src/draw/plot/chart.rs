@@ -42,8 +42,8 @@ impl Chart {
         let mut body = self.vertical_axis(&field) + &self.horizontal_axis(&field);
         let all = || self.series.iter().zip(LOOKS);
         body.extend(all().map(|(series, (colour, _))| series.band(colour, &place)));
-        // The first curve matters most, so it lies on top.
-        body.extend(all().rev().map(|(series, look)| {
+        // Where curves coincide, the solid first one shows through the dashes of the later ones.
+        body.extend(all().map(|(series, look)| {
             let (name, curve) = (escape(&series.name), series.curve(look, &place));
             format!("<g class=\"curve\"><title>{name}</title>{curve}</g>\n")
         }));

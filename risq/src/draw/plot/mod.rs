@@ -82,12 +82,18 @@ pub fn moment(section: &Section<'_>) -> String {
     }
 }
 
-/// Such as `Probability of RobBank`.
-pub fn quantity(section: &Section<'_>, property: usize, unit: Unit) -> String {
-    match (section.properties[property], unit) {
-        (REACHED, _) => "Probability of reaching a state".to_owned(),
-        (name, Unit::Probability) => format!("Probability of {name}"),
-        (name, Unit::Number) => format!("Expected {name}"),
+/// What a property's last value is, such as `Probability of RobBank at step 100`.
+pub fn last_quantity(section: &Section<'_>, property: usize, unit: Unit) -> String {
+    match &section.scenarios[0].outcome.condition {
+        Some(condition) if property == 0 => format!("Probability that {condition} ever holds"),
+        _ => format!("{} {}", quantity(section.properties[property], unit), moment(section)),
+    }
+}
+
+fn quantity(property: &str, unit: Unit) -> String {
+    match unit {
+        Unit::Probability => format!("Probability of {property}"),
+        Unit::Number => format!("Expected {property}"),
     }
 }
 
@@ -123,7 +129,9 @@ impl<'a> Plotter<'a> {
     fn scenarios_over_steps(&self) -> impl ExactSizeIterator<Item = Chart> {
         let scenarios = &self.section.scenarios;
         let shown = thin::evenly(scenarios.len(), LOOKS.len());
-        (0..self.units.len()).map(move |property| {
+        // The plots of a long sweep say more than a sample of its curves.
+        let is_long_sweep = shown.len() < scenarios.len() && self.swept().is_some();
+        (0..if is_long_sweep { 1 } else { self.units.len() }).map(move |property| {
             let series = shown.iter().map(|&index| scenarios[index]).map(|scenario| {
                 over_steps(self.section.label(scenario, ", "), scenario.series(property))
             });
@@ -151,8 +159,8 @@ impl<'a> Plotter<'a> {
             });
             let share = thin::share(shown.len(), curves.len(), "curves");
             let mut chart = self.chart(property, name, series.collect(), share);
-            let quantity = quantity(self.section, property, chart.unit);
-            chart.title = format!("{quantity} {}, by {name}", moment(self.section));
+            chart.title =
+                format!("{}, by {name}", last_quantity(self.section, property, chart.unit));
             chart
         })
     }
@@ -187,7 +195,7 @@ impl<'a> Plotter<'a> {
             section.scenarios.iter().any(|s| s.outcome.interrupted).then(|| "Interrupted".into()),
         ];
         Chart {
-            title: format!("{} by {x}", quantity(section, property, unit)),
+            title: format!("{} by {x}", quantity(section.properties[property], unit)),
             notes: notes.into_iter().flatten().map(|note| note + ".").collect(),
             x_title: x.to_owned(),
             unit,

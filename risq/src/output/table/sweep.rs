@@ -6,12 +6,13 @@ use crate::output::section::{Axis, Scenario, Section};
 use crate::output::sparkline::Scale;
 use crate::output::thin;
 
+const MOST_LINES: usize = 50;
 /// More axes than this share one column.
 const MOST_KEYS: usize = 4;
 const MOST_BARS: usize = 8;
 
 pub fn render(section: &Section<'_>) -> String {
-    let shown = section.thinned();
+    let shown = section.thinned(MOST_LINES);
     let columns = (0..section.properties.len()).map(|property| column(section, &shown, property));
     let note = thin::note([
         thin::share(shown.len(), section.scenarios.len(), "scenarios"),
