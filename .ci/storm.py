@@ -136,7 +136,7 @@ def load(path: Path) -> Any:
 def solve(model: Any, formula: str) -> float:
     # The default solver stops at 1e-6.
     direct = stormpy.Environment()
-    direct.solver.set_linear_equation_solver_type(
+    direct.solver().set_linear_equation_solver_type(
         stormpy.environments.EquationSolverType.ELIMINATION
     )
     result = stormpy.model_checking(
