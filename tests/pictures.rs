@@ -128,8 +128,8 @@ fn a_defence_shows_the_first_effectiveness_that_matches_the_attacker() {
 fn dot_numbers_ordered_children_dashes_oppositions_and_points_triggers() {
     let dot = heist(Who::Expert).draw_diagram(PictureFormat::Dot);
     let has = |edge: &str, mark: &str| dot.lines().any(|l| l.contains(edge) && l.contains(mark));
-    assert!(has(r#""gate 7" -> "金庫""#, r#"label="1\l""#), "{dot}");
-    assert!(has(r#""gate 7" -> "Enter""#, r#"label="2\l""#));
+    assert!(has(r#""gate 7" -> "金庫""#, r#"label=" 1\l""#), "{dot}");
+    assert!(has(r#""gate 7" -> "Enter""#, r#"label=" 2\l""#));
     assert!(has(r#""Pick" -> "Lock""#, "style=dashed, dir=none"));
     assert!(has(r#""Drill" -> "Alarm""#, "dir=forward"));
 }
@@ -156,7 +156,7 @@ fn a_comment_stays_text_in_every_format() {
     assert!(document.descendants().any(|node| node.text().is_some_and(|t| t.contains(HOSTILE))));
 
     let dot = heist(Who::Novice).draw_diagram(PictureFormat::Dot);
-    assert!(dot.contains(r#"alert(\"x\")</script> &amp; 'quotes' \\N \\"#), "{dot}");
+    assert!(dot.contains(r#"alert(\"x\")</script> &amp; 'quotes' \\\\N \\\\\nCost"#), "{dot}");
 
     let page = exact_report(&Study::<Heist>::new());
     assert!(!page.contains("<script") && !page.contains("<b>bold"));

@@ -56,18 +56,18 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
 
 /// Does this rank's share of what [`run`] does on rank 0.
 pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.selection.plan(context)?;
-    if !plan.questions.is_empty() && options.sampling.log_paths(&plan).is_empty() {
-        estimate::run(
-            &plan.shared(context.cluster.clone()),
-            &options.sampling.settings(),
-            &mut [],
-        )?;
-    }
-    Ok(())
+    options.sampling.assist(&options.selection.plan(context)?, context)
 }
 
 impl Sampling {
+    /// Does this rank's share of [`estimate`](Self::estimate).
+    pub fn assist(&self, plan: &Plan, context: &Context) -> Result<(), Error> {
+        if !plan.questions.is_empty() && self.log_paths(plan).is_empty() {
+            estimate::run(&plan.shared(context.cluster.clone()), &self.settings(), &mut [])?;
+        }
+        Ok(())
+    }
+
     /// Estimates the plan, and writes its event logs.
     pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
         let open = |(path, queries)| Ok(LogFile(context.output(Some(path))?, queries));

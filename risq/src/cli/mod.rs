@@ -130,6 +130,7 @@ fn assist(arguments: &Arguments, context: &Context) -> Result<(), Error> {
     match &arguments.command {
         None => estimate::assist(&arguments.blocks, context),
         Some(Command::Estimate(options)) => estimate::assist(options, context),
+        Some(Command::Report(options)) => report::assist(options, context),
         Some(_) => Ok(()),
     }
 }

@@ -45,3 +45,11 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     output.write_all(page.as_bytes())?;
     output.finish()
 }
+
+/// The ranks of a cluster share the estimates of the queries. Rank 0 does the rest.
+pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> {
+    if options.exact {
+        return Ok(());
+    }
+    options.sampling.assist(&options.selection.plan(context)?, context)
+}

@@ -19,7 +19,8 @@ pub fn write(graph: &Graph) -> String {
             "  {} [label={}, tooltip={}, {}];\n",
             quote(&node.id),
             quote(&join(&node.lines)),
-            quote(&node.tooltip),
+            // Graphviz reads the escapes of a tooltip twice.
+            quote(&node.tooltip.replace('\\', "\\\\")),
             node_style(node.kind, node.shade)
         );
     }
@@ -31,7 +32,11 @@ fn link(graph: &Graph, link: &Link) -> String {
     let (from, to) = (&graph.nodes[link.from], &graph.nodes[link.to]);
     let mut attributes = link_style(link.stroke);
     if !link.label.is_empty() {
-        let text = join(link.label.iter().flatten()) + "\n";
+        // Graphviz has one style to a label, so indents set the details off.
+        let indented = |Line { text, style }: &Line| {
+            format!("{}{text}\n", if style.is_bold() { " " } else { "     " })
+        };
+        let text: String = link.label.iter().flatten().map(indented).collect();
         attributes += &format!(", label={}", quote_with(&text, "\\l"));
     }
     if link.stroke == Stroke::Trigger && from.depth > to.depth {
@@ -88,8 +93,8 @@ fn link_style(stroke: Stroke) -> String {
     format!("style={style}, dir={direction}, color=\"{}\"", stroke.colour())
 }
 
-fn join<'a>(lines: impl IntoIterator<Item = &'a Line>) -> String {
-    lines.into_iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
+fn join(lines: &[Line]) -> String {
+    lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n")
 }
 
 fn quote(text: &str) -> String {

@@ -12,7 +12,7 @@ use crate::{Outcome, Row};
 
 /// Beyond these, the table lists only nodes that have a description.
 const MOST_NODES: usize = 30;
-const MOST_CAUSES: usize = 12;
+const MOST_CAUSES: usize = 8;
 /// A picture is shrunk to the page unless it is wider or taller than this; then it scrolls.
 const LARGEST_SHRUNK: (f64, f64) = (1500.0, 2400.0);
 
@@ -138,7 +138,7 @@ fn causes(deadlocks: &Deadlocks) -> Html {
         vec![html::chance(group.share), Html::from(&group.state), html::message(&group.cause)]
     });
     let left_out = thin::share(lines.len(), groups.len(), "cases")
-        .map(|share| format!("These are the most common {share}."));
+        .map(|share| format!("The table has the most common {share}."));
     element(
         "p",
         Html::from(format!("Of {followed}, "))
