@@ -61,6 +61,13 @@ def ranks_give_the_bits_of_one_process() -> None:
             assert without_times(outcomes(command(*[arguments] * ranks))) == alone, arguments
 
 
+def a_report_is_that_of_one_process() -> None:
+    arguments = "report --runs 20000"
+    shared = run(command(arguments, arguments))
+    assert shared.returncode == 0, shared
+    assert shared.stdout == run([BINARY, *arguments.split()]).stdout
+
+
 def a_log_is_that_of_one_process() -> None:
     outcomes([BINARY, *"estimate --runs 5000 --logs alone.csv --format json".split()])
     outcomes(command(*["estimate --runs 5000 --logs shared.csv --format json"] * 2))
@@ -114,6 +121,7 @@ def speed() -> None:
 
 TESTS: list[Callable[[], None]] = [
     ranks_give_the_bits_of_one_process,
+    a_report_is_that_of_one_process,
     a_log_is_that_of_one_process,
     a_failure_is_reported_once_and_ends_the_job,
     a_killed_rank_ends_the_job,

@@ -43,8 +43,7 @@ MEASURE = """(() => {
       y => !shape.isPointInFill(new DOMPoint(x, y))));
   };
   return {
-    page: document.documentElement.scrollWidth,
-    window: document.documentElement.clientWidth,
+    overflow: all(document, 'main').some(main => main.scrollWidth > main.clientWidth),
     sections: all(document, 'section').map(each => each.id || each.className),
     headlines: all(document, '.card strong').map(box),
     outside: all(document, 'script, link, [src], [href]:not([href^="#"])').length,
@@ -216,7 +215,7 @@ def check_report(browser: Browser, page: Path) -> Json:
     require(found["outside"] == 0, f"{page.name} has a script or refers outside")
     complaints = browser.heard("Log.entryAdded")
     require(not complaints, f"{page.name}: Chromium says {complaints}")
-    require(found["page"] <= found["window"], f"{page.name} is wider than the window")
+    require(not found["overflow"], f"{page.name} runs over its margin")
     order = r"headlines (query )+diagram deadlocks warnings behaviour reproduce"
     sections = " ".join(found["sections"])
     require(re.fullmatch(order, sections), f"{page.name} has the sections {sections}")

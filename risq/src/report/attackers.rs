@@ -7,6 +7,7 @@ use crate::draw::{self, Image};
 use crate::output::number::counted;
 use crate::output::thin;
 use crate::plan::Plan;
+use crate::shared::model::Name;
 use crate::trace::Deadlocks;
 use crate::{Outcome, Row};
 
@@ -114,7 +115,12 @@ fn nodes(plan: &Plan, portraits: &[Portrait]) -> Html {
     };
     let lines = shown.map(|(index, node)| {
         let rows = portraits.iter().map(|each| each.chances.as_ref().ok()?.rows.get(index));
-        let told = [&node.name.text, draw::kind_of(node), &node.name.doc].map(Html::from);
+        let Name { text, doc } = &node.name;
+        let told = match portraits.len() {
+            ..=2 => [text, draw::kind_of(node), doc].map(Html::from),
+            // The attackers need the room.
+            _ => [Html::from(text) + optional("small", doc), Html::default(), Html::default()],
+        };
         told.into_iter().chain(rows.map(|row| row.map(cell).unwrap_or_default())).collect()
     });
     let lines: Vec<Vec<Html>> = lines.collect();

@@ -41,6 +41,6 @@ fn card(query: &Answered<'_>, scenario: Scenario<'_>, property: usize, rank: &st
         + element("strong", html::value_text(row, unit))
         + last_quantity(section, property, unit)
         + optional("small", html::interval(row, unit))
-        + optional("small", query.descriptions[property]);
+        + optional("small class=brief", query.descriptions[property]);
     element("div class=card", content)
 }
