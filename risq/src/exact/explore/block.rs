@@ -25,6 +25,8 @@ struct ShortCut {
     keep: u64,
     set: u64,
     amounts: Box<[f64]>,
+    /// Whether it changes nothing at all.
+    is_idle: bool,
 }
 
 /// Consecutive states and their rows. Its buffers are used again and again.
@@ -74,7 +76,9 @@ impl ShortCut {
             let increment = increments.iter().find(|increment| increment.word == word);
             increment.map_or(0.0, |increment| machine.initial_values[increment.amount])
         });
-        Some(Self { keep, set, amounts: amounts.collect() })
+        let amounts: Box<[f64]> = amounts.collect();
+        let is_idle = keep == u64::MAX && amounts.iter().all(|&amount| amount == 0.0);
+        Some(Self { keep, set, amounts, is_idle })
     }
 }
 
@@ -125,7 +129,8 @@ impl Block {
         steps: u64,
     ) -> Result<(), Error> {
         if clock.has_expired(steps) {
-            self.add_loop();
+            self.scratch.amounts.fill(0.0);
+            self.rows.add(&self.scratch.unchanged, 1.0, &self.scratch.amounts);
             return Ok(());
         }
         let last = rules.layout.kept.len();
@@ -145,11 +150,17 @@ impl Block {
         let Scratch { state, next, unchanged, key, amounts } = &mut self.scratch;
         let width = if WIDTH == 0 { key.len() } else { WIDTH };
         let (rows, unchanged, key) = (&mut self.rows, &unchanged[..width], &mut key[..width]);
-        let (mut total, mut failure) = (0.0, None);
+        let (mut total, mut idle, mut failure) = (0.0, 0.0, None);
         rules.machine.for_each_branch(state, |command, weight| {
+            total += weight;
+            let short_cut = rules.short_cuts[command].as_ref();
+            if short_cut.is_some_and(|short_cut| short_cut.is_idle) {
+                idle += weight;
+                return;
+            }
             let key = &mut key[..if WIDTH == 0 { width } else { WIDTH }];
             key.copy_from_slice(&unchanged[..key.len()]);
-            let amounts: &[f64] = if let Some(short_cut) = &rules.short_cuts[command] {
+            let amounts: &[f64] = if let Some(short_cut) = short_cut {
                 key[0] = key[0] & short_cut.keep | short_cut.set;
                 &short_cut.amounts
             } else {
@@ -164,20 +175,17 @@ impl Block {
                 amounts
             };
             rows.add(key, weight, amounts);
-            total += weight;
         });
-        if total > 0.0 {
-            self.rows.normalise(total);
-        } else {
-            self.deadlocks.push(self.rows.ends.len());
-            self.add_loop();
+        if total == 0.0 {
+            self.deadlocks.push(rows.ends.len());
+            (idle, total) = (1.0, 1.0);
         }
+        if idle > 0.0 {
+            amounts.iter_mut().for_each(|amount| *amount = 0.0);
+            rows.add(unchanged, idle, amounts);
+        }
+        rows.normalise(total);
         failure.map_or(Ok(()), Err)
-    }
-
-    fn add_loop(&mut self) {
-        self.scratch.amounts.fill(0.0);
-        self.rows.add(&self.scratch.unchanged, 1.0, &self.scratch.amounts);
     }
 }
 

@@ -14,11 +14,11 @@ pub(super) struct Index {
 
 #[inline(always)]
 pub(super) fn hash(key: &[u64]) -> u32 {
-    let fold = |value: u64| {
-        let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;
+    let fold = |hash: u64, word: &u64| {
+        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
         product as u64 ^ (product >> 64) as u64
     };
-    (fold(key.iter().fold(0, |hash, &word| fold(hash ^ word))) >> 32) as u32
+    (key.iter().fold(0, fold) >> 32) as u32
 }
 
 /// Where the search for a hash starts among this many slots.
@@ -58,7 +58,8 @@ impl Index {
                 return self.insert(place, key, hash);
             }
             let number = slot as u32 - 1;
-            if (slot >> 32) as u32 == hash && same(key, &self.keys[number as usize * key.len()..]) {
+            let stored = || &self.keys[number as usize * key.len()..][..key.len()];
+            if (slot >> 32) as u32 == hash && same(key, stored()) {
                 return Ok(number);
             }
             place = (place + 1) & (self.slots.len() - 1);

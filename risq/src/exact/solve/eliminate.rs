@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 const BYTES_AN_ENTRY: usize = 40;
 const BYTES_A_STATE: usize = 192;
 /// Fixed, not taken from the memory at hand, so that the method is the same on every machine.
-const MOST_ENTRIES: usize = 25_000_000;
+const MOST_ENTRIES: usize = 16_000_000;
 const ABSENT: u32 = u32::MAX;
 
 /// How much work to spend before giving up.
@@ -53,8 +53,8 @@ impl Factors {
     /// `None` if the rows fill in beyond the effort.
     pub fn new(job: Job<'_>, system: &System, effort: Effort) -> Result<Option<Self>, Error> {
         let most_work = match effort {
-            Effort::Brief => 50_000_000 + 100 * system.entries() as u64,
-            Effort::Long => 10_000_000_000,
+            Effort::Brief => 10_000_000 + 10 * system.entries() as u64,
+            Effort::Long => 5_000_000_000,
         };
         let is_affordable = |entries| -> Result<bool, Error> {
             let bytes = entries * BYTES_AN_ENTRY + system.states() * BYTES_A_STATE;

@@ -7,7 +7,9 @@
 
 use super::basins::Basins;
 use super::inflows::Inflows;
+use super::mixing::{MOST_MIXED, Mixer};
 use super::system::{Solution, System};
+use super::{NEGLIGIBLE, greatest};
 use crate::exact::Job;
 use crate::exact::memory::{collect, filled};
 use crate::exact::wide::Wide;
@@ -18,12 +20,13 @@ const TOLERANCE: f64 = 1e-13;
 const ROUGH: f64 = 1e-3;
 /// What rounding may hide of a residual, relative to the flow through its state.
 const WIDE_ROUNDING: f64 = 1e-30;
-/// Next to arrivals of 1, smaller values are not told apart. Guesses stay a little further down.
-const NEGLIGIBLE: f64 = 1e-240;
+/// Guesses stay above this, which is below `NEGLIGIBLE` and above underflow.
 const FLOOR: f64 = 1e-280;
-const FIRST_SWEEPS: u32 = 16;
-/// If so many sweeps do not gain a digit, iteration is given up.
-const MOST_SWEEPS: u32 = 4096;
+const FIRST_SWEEPS: u32 = 8;
+/// If a cycle of rounds with so many sweeps does not gain a digit, iteration is given up.
+const MOST_SWEEPS: u32 = 512;
+/// The exit given to a closed class, next to its state's outflow. Small, to distort little.
+const LEAK: f64 = 1.0 / 64.0;
 
 pub(super) struct Iteration {
     inflows: Inflows,
@@ -35,7 +38,7 @@ struct Guess<'a> {
     arrivals: &'a [f64],
     visits: Vec<Wide>,
     residuals: Vec<f64>,
-    /// How many sweeps a round takes.
+    /// How many sweeps come before and after each rebalancing.
     sweeps: u32,
 }
 
@@ -74,7 +77,7 @@ impl Iteration {
         Ok(Some(Solution { values, error: TOLERANCE }))
     }
 
-    /// Lets runs start at a much-visited state, and end there with even odds. Each then makes whole
+    /// Lets runs start at a much-visited state, and now and then end there. Each then makes whole
     /// round trips, so its visits are in proportion to the long-run shares.
     pub fn shares(&mut self, job: Job<'_>) -> Result<Option<Solution>, Error> {
         let mut arrivals = filled(0.0, self.inflows.states())?;
@@ -82,7 +85,7 @@ impl Iteration {
         (0..4 * FIRST_SWEEPS).for_each(|_| self.inflows.sweep(&arrivals, &mut visits));
         let flow = |state: &usize| visits[*state] * self.inflows.outflow(*state);
         let home = (0..visits.len()).max_by(|a, b| flow(a).total_cmp(&flow(b))).unwrap_or(0);
-        self.inflows.add_exit(home, self.inflows.outflow(home));
+        self.inflows.add_exit(home, LEAK * self.inflows.outflow(home));
         arrivals[home] = 1.0;
         self.visits(job, &arrivals)
     }
@@ -94,36 +97,50 @@ impl Iteration {
         guess: &mut Guess<'_>,
         is_good: impl Fn(&Guess<'_>) -> bool,
     ) -> Result<bool, Error> {
-        let mut earlier = f64::INFINITY;
         self.update_residuals(guess);
-        while !is_good(guess) {
-            if guess.sweeps > MOST_SWEEPS {
-                return Ok(false);
+        let mut best = f64::INFINITY;
+        while guess.sweeps <= MOST_SWEEPS {
+            let (mut mixer, earlier) = (Mixer::default(), best);
+            for _ in 0..=MOST_MIXED {
+                let start = collect(guess.visits.iter().copied())?;
+                self.round(job, guess)?;
+                if is_good(guess) {
+                    return Ok(true);
+                }
+                best = best.min(self.imbalance(guess));
+                if let Some(corrections) = mixer.mix(&start, &guess.visits)? {
+                    self.correct(guess, corrections);
+                }
             }
-            self.smooth(job, guess)?;
-            let Guess { arrivals, visits, residuals, .. } = guess;
-            self.basins.rebalance(job, &self.inflows, arrivals, residuals, visits)?;
-            self.update_residuals(guess);
-            // Rebalancing spoils the balance within basins, which sweeps soon restore.
-            self.smooth(job, guess)?;
-            let imbalance = self.imbalance(guess);
-            if imbalance < earlier / 10.0 {
-                earlier = imbalance;
-            } else {
-                (earlier, guess.sweeps) = (imbalance, 2 * guess.sweeps);
+            if best >= earlier / 10.0 {
+                guess.sweeps *= 2;
             }
         }
-        Ok(true)
+        Ok(false)
     }
 
-    /// Takes half a round of sweeps. They work on the correction, for which `f64` is enough.
+    fn round(&self, job: Job<'_>, guess: &mut Guess<'_>) -> Result<(), Error> {
+        self.smooth(job, guess)?;
+        let Guess { arrivals, visits, residuals, .. } = guess;
+        self.basins.rebalance(job, &self.inflows, arrivals, residuals, visits)?;
+        self.update_residuals(guess);
+        // Rebalancing spoils the balance within basins, which sweeps soon restore.
+        self.smooth(job, guess)
+    }
+
+    /// Sweeps work on the correction, for which `f64` is enough.
     fn smooth(&self, job: Job<'_>, guess: &mut Guess<'_>) -> Result<(), Error> {
         let mut corrections = filled(0.0, guess.visits.len())?;
-        for sweep in 0..guess.sweeps / 2 {
+        for sweep in 0..guess.sweeps {
             job.hooks.check()?;
             job.hooks.report(Phase::Solving, sweep.into(), None);
             self.inflows.sweep(&guess.residuals, &mut corrections);
         }
+        self.correct(guess, corrections);
+        Ok(())
+    }
+
+    fn correct(&self, guess: &mut Guess<'_>, corrections: Vec<f64>) {
         for (visits, correction) in guess.visits.iter_mut().zip(corrections) {
             // Rounding in a correction that takes nearly all away must not make visits negative.
             let least = (visits.value() * 1e-12).max(FLOOR);
@@ -131,7 +148,6 @@ impl Iteration {
             *visits = if corrected.value() > least { corrected } else { least.into() };
         }
         self.update_residuals(guess);
-        Ok(())
     }
 
     fn update_residuals(&self, guess: &mut Guess<'_>) {
@@ -162,9 +178,4 @@ impl<'a> Guess<'a> {
     fn new(arrivals: &'a [f64], visits: Vec<Wide>) -> Result<Self, Error> {
         Ok(Self { arrivals, visits, residuals: filled(0.0, arrivals.len())?, sweeps: FIRST_SWEEPS })
     }
-}
-
-/// NaN counts as infinite, so that it can never pass for converged.
-fn greatest(values: impl Iterator<Item = f64>) -> f64 {
-    values.map(|value| if value.is_nan() { f64::INFINITY } else { value }).fold(0.0, f64::max)
 }

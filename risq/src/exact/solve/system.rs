@@ -2,6 +2,7 @@
 
 use super::eliminate::{Effort, Factors};
 use super::iterate::Iteration;
+use super::mixing::MOST_MIXED;
 use crate::Error;
 use crate::exact::Job;
 use crate::exact::graph::Graph;
@@ -86,7 +87,7 @@ impl<'a> Solver<'a> {
     pub fn new(job: Job<'a>, graph: &Graph, members: &[u32]) -> Result<Self, Error> {
         let entries: usize = members.iter().map(|&state| graph.span(state as usize).len()).sum();
         // Room for the system, and for the copy and the vectors that iteration needs.
-        let job = job.using(32 * entries + 160 * members.len())?;
+        let job = job.using(32 * entries + (240 + 16 * MOST_MIXED) * members.len())?;
         let system = System::of_component(graph, members)?;
         let method = match Factors::new(job, &system, Effort::Brief)? {
             Some(factors) => Method::Eliminated(factors),

@@ -14,8 +14,6 @@ use fixedbitset::FixedBitSet;
 const TOLERANCE: f64 = 1e-13;
 /// A sum takes about this many half-lives, so no half-life may cost more than that share.
 const USUAL_HALF_LIVES: u64 = 64;
-/// After this many half-lives no `f64` is left of a probability.
-const ALL_HALF_LIVES: i32 = 1074;
 /// Below this, runs may vanish by underflow, not by arriving.
 const LEAST_PROBABILITY: f64 = 1e-250;
 
@@ -27,6 +25,13 @@ pub(in crate::exact) struct FirstPassage<'a> {
     /// The other states from which a goal can be reached.
     pub passing: &'a FixedBitSet,
     pub reached: f64,
+}
+
+/// From any state, at most the share `left` of the runs, a half or less, is under way after `steps`.
+#[derive(Clone, Copy)]
+struct HalfLife {
+    steps: u64,
+    left: f64,
 }
 
 impl FirstPassage<'_> {
@@ -57,7 +62,7 @@ impl FirstPassage<'_> {
             if under_way == 0.0 {
                 return Ok((tally, course.error()));
             }
-            if step.is_multiple_of(4 * half_life) && under_way <= TOLERANCE * self.reached {
+            if step.is_multiple_of(4 * half_life.steps) && under_way <= TOLERANCE * self.reached {
                 let rest = under_way * self.bound(op, &registers, step, half_life);
                 if rest <= TOLERANCE * tally.over(1.0).size.max(TOLERANCE * self.reached) {
                     tally.add(1.0, Mean { value: 0.0, size: rest / TOLERANCE });
@@ -71,8 +76,7 @@ impl FirstPassage<'_> {
         }
     }
 
-    /// A number of steps that at most half the runs from any state spend under way.
-    fn half_life(&self, course: &Course<'_>) -> Result<Option<u64>, Error> {
+    fn half_life(&self, course: &Course<'_>) -> Result<Option<HalfLife>, Error> {
         let states = self.graph.states();
         let (mut staying, mut next) = (filled(0.0, states)?, filled(0.0, states)?);
         self.passing.ones().for_each(|state| staying[state] = 1.0);
@@ -82,8 +86,9 @@ impl FirstPassage<'_> {
                 next[state] = self.graph.row(state).map(|(target, p)| p * staying[target]).sum();
             }
             std::mem::swap(&mut staying, &mut next);
-            if staying.iter().all(|&probability| probability <= 0.5) {
-                return Ok(Some(steps));
+            let left = staying.iter().copied().fold(0.0, f64::max);
+            if left <= 0.5 {
+                return Ok(Some(HalfLife { steps, left }));
             }
         }
         Ok(None)
@@ -103,18 +108,20 @@ impl FirstPassage<'_> {
     }
 
     /// A bound on the property's mean size for a run that is still under way at this step.
-    fn bound(&self, op: OpId, registers: &[Interval], step: u64, half_life: u64) -> f64 {
-        let term = |half_lives: i32| {
-            let passed = step as f64 + f64::from(half_lives) * half_life as f64;
-            let steps = Interval::new(passed + 1.0, passed + half_life as f64);
+    fn bound(&self, op: OpId, registers: &[Interval], step: u64, half_life: HalfLife) -> f64 {
+        let size = |half_lives: u32| {
+            let passed = step as f64 + f64::from(half_lives) * half_life.steps as f64;
+            let steps = Interval::new(passed + 1.0, passed + half_life.steps as f64);
             let registers = registers.iter().enumerate().map(|(register, start)| {
                 let counter = self.graph.slice.counter_index(&Op::Register(register));
                 let (least, greatest) = counter.map_or((0.0, 0.0), |c| self.graph.edges.amounts[c]);
                 Interval::new(start.low + least * steps.high, start.high + greatest * steps.high)
             });
             let range = Knowledge::new(self.job.machine, registers.collect(), steps).range(op);
-            libm::ldexp(range.low.abs().max(range.high.abs()), -half_lives)
+            range.low.abs().max(range.high.abs())
         };
-        (0..ALL_HALF_LIVES).map(term).sum()
+        let shares = std::iter::successors(Some(1.0), |share| Some(share * half_life.left));
+        let shares = shares.take_while(|&share| share >= LEAST_PROBABILITY);
+        shares.zip(0..).map(|(share, half_lives)| share * size(half_lives)).sum()
     }
 }
