@@ -2,7 +2,7 @@
 //!
 //! A property is affine in the counters, so its mean in a state is its value at their means there.
 
-use super::graph::Graph;
+use super::graph::{Graph, Layout};
 use super::wide::Wide;
 use crate::Error;
 use crate::machine::Machine;
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
         added: impl Fn(usize) -> Mean,
     ) -> Result<Mean, Error> {
         self.load(state, &added);
-        let value = finite(self.machine, self.measure, &self.words, self.value(steps.value))?;
+        let value = self.finite(self.value(steps.value))?;
         // Each input adds its own size, times its coefficient.
         let mut size = value.abs();
         if self.reads_steps && steps.size > 0.0 {
@@ -124,6 +124,11 @@ impl<'a> Reader<'a> {
             self.words[word] = mean;
         }
         Ok(Mean { value, size: size.min(f64::MAX) })
+    }
+
+    /// Passes on a value of the state last loaded, unless it is NaN or infinite.
+    pub fn finite(&self, value: f64) -> Result<f64, Error> {
+        finite(self.machine, &self.graph.layout, self.measure, &self.words, value)
     }
 
     /// The value of a static property, finite or not.
@@ -154,6 +159,7 @@ pub(super) fn op_of(measure: &Measure) -> Option<OpId> {
 #[inline]
 pub(super) fn finite(
     machine: &Machine,
+    layout: &Layout,
     measure: &Measure,
     state: &[u64],
     value: f64,
@@ -161,6 +167,7 @@ pub(super) fn finite(
     if value.is_finite() {
         return Ok(value);
     }
-    let reason = format!("is not a finite number in the state: {}", machine.describe_state(state));
-    Err(Error::property(&measure.name, reason))
+    let kept = layout.kept.iter().filter_map(|word| word.checked_sub(machine.program().bit_words));
+    let state = machine.describe_part(state, kept);
+    Err(Error::property(&measure.name, format!("is not a finite number in the state: {state}")))
 }

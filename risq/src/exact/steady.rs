@@ -2,7 +2,7 @@
 
 use super::Job;
 use super::graph::Graph;
-use super::observe::{Answer, Mean, Reader, Tally, finite};
+use super::observe::{Answer, Mean, Reader, Tally};
 use super::solve::{Arrivals, Class, Components};
 use super::trend::Trend;
 use crate::Error;
@@ -87,8 +87,7 @@ impl<'a> Destination<'a> {
 
     /// What the property tends to in the state that the reader has loaded.
     fn limit(&self, reader: &Reader<'_>) -> Result<Option<f64>, Error> {
-        let machine = reader.machine;
-        let trend = Trend::of(machine, &reader.ids, &reader.words, |op| {
+        let trend = Trend::of(reader.machine, &reader.ids, &reader.words, |op| {
             let drift = self.class.drifts[self.graph.slice.counter_index(op)?];
             (drift.size > 0.0).then(|| Trend::drifting(drift.value, drift.size))
         });
@@ -98,7 +97,7 @@ impl<'a> Destination<'a> {
                               ask for it at a step, or divide it by `steps`";
                 Err(Error::property(&reader.measure.name, reason))
             }
-            limit => limit.map(|at| finite(machine, reader.measure, &reader.words, at)).transpose(),
+            limit => limit.map(|at| reader.finite(at)).transpose(),
         }
     }
 }

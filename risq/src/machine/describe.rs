@@ -45,6 +45,11 @@ impl Machine {
 
     /// Such as `start {FindCode1, Memo} Attempts = 0, value(Cost) = 5`.
     pub fn describe_state(&self, state: &[u64]) -> String {
+        self.describe_part(state, 0..self.program.registers.len())
+    }
+
+    /// Like `describe_state`, with only these registers.
+    pub fn describe_part(&self, state: &[u64], registers: impl Iterator<Item = usize>) -> String {
         let nodes = self.model().nodes.iter().enumerate();
         let mut active: Vec<String> = nodes
             .filter(|&(node, _)| self.is_active(node, state))
@@ -54,7 +59,7 @@ impl Machine {
             let more = format!("and {} more", active.len() - MOST_NODES);
             active.splice(MOST_NODES.., [more]);
         }
-        let numbers: Vec<String> = (0..self.program.registers.len())
+        let numbers: Vec<String> = registers
             .map(|register| {
                 let value = shortest(self.register_value(register, state));
                 format!(" {} = {value}", self.register_name(register))

@@ -109,7 +109,7 @@ impl Block {
             let (state, steps) =
                 (&self.scratch.state, source.get(layout.kept.len()).map_or(0, |s| *s));
             let holds = scope.goal.map_or(Ok(0.0), |goal| {
-                finite(machine, goal, state, machine.probe(&goal.probe, state, steps))
+                finite(machine, layout, goal, state, machine.probe(&goal.probe, state, steps))
             });
             match &scope.clock {
                 _ if holds? != 0.0 => {}

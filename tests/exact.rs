@@ -1,0 +1,8 @@
+//! The exact engine against closed forms and against small recurrences worked out here.
+
+mod exact {
+    mod attempts;
+    mod check;
+    mod counters;
+    mod switches;
+}
