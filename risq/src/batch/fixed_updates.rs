@@ -1,13 +1,16 @@
 //! The updates that are plain data, rearranged to be applied a column at a time.
 
 use crate::machine::Machine;
-use crate::vector::Columns;
+use crate::vector::{Column, Columns, InstructionSet, add_amounts, apply_masks};
 use std::collections::BTreeMap;
 
-/// Each table is indexed by a command's code, and its length is a power of two.
+const KEEP_ALL: u64 = u32::MAX as u64;
+
+/// Each table is indexed by a command's code, masked to its length, which is a power of two.
+/// The last entry changes nothing, for `STUCK`.
 pub(super) struct FixedUpdates {
     /// For a half of a bit word: what to keep and what to set.
-    halves: BTreeMap<usize, Vec<[u32; 2]>>,
+    halves: BTreeMap<usize, Vec<u64>>,
     /// For a register: what to add.
     registers: BTreeMap<usize, Vec<f64>>,
 }
@@ -15,16 +18,17 @@ pub(super) struct FixedUpdates {
 impl FixedUpdates {
     pub fn new(machine: &Machine, codes: usize) -> Self {
         let (mut halves, mut registers) = (BTreeMap::new(), BTreeMap::new());
-        let (tables, length) = (machine.tables, codes.next_power_of_two());
+        let (tables, length) = (machine.tables, (codes + 1).next_power_of_two());
         for (code, command) in machine.behaviour().codes() {
             let entry = &tables.entries[command];
             for mask in &tables.masks[entry.masks.clone()] {
                 for upper in 0..2 {
-                    let change = [mask.keep, mask.set].map(|word| (word >> (32 * upper)) as u32);
-                    if change[0] != u32::MAX {
+                    let [keep, set] =
+                        [mask.keep, mask.set].map(|word| word >> (32 * upper) & KEEP_ALL);
+                    if keep != KEEP_ALL {
                         halves
                             .entry(2 * mask.word + upper)
-                            .or_insert_with(|| vec![[u32::MAX, 0]; length])[code] = change;
+                            .or_insert_with(|| vec![KEEP_ALL; length])[code] = set << 32 | keep;
                     }
                 }
             }
@@ -37,30 +41,18 @@ impl FixedUpdates {
         Self { halves, registers }
     }
 
-    pub fn apply(&self, columns: &mut Columns, codes: &[u32]) {
+    pub fn apply(
+        &self,
+        set: InstructionSet,
+        columns: &mut Columns,
+        runs: usize,
+        codes: &Column<u32>,
+    ) {
         for (&half, table) in &self.halves {
-            update(&mut columns.halves[half].0, codes, table, |bits, [keep, set]| {
-                bits & keep | set
-            });
+            apply_masks(set, &mut columns.halves[half], runs, codes, table);
         }
         for (&register, table) in &self.registers {
-            update(&mut columns.registers[register].0, codes, table, |total, amount| {
-                total + amount
-            });
+            add_amounts(set, &mut columns.registers[register], runs, codes, table);
         }
-    }
-}
-
-#[inline]
-fn update<V: Copy, T: Copy>(
-    column: &mut [V],
-    codes: &[u32],
-    table: &[T],
-    combine: impl Fn(V, T) -> V,
-) {
-    // Masking with the last index changes no code, and spares a bounds check.
-    let Some(last) = table.len().checked_sub(1) else { return };
-    for (value, &code) in column.iter_mut().zip(codes) {
-        *value = combine(*value, table[code as usize & last]);
     }
 }

@@ -1,6 +1,6 @@
 //! Steps a small behaviour by weighing all its commands in vector lanes.
 //!
-//! `Machine::choose` defines the step. The kernel is a filter in front of it, which leaves it the few
+//! `choose_exactly` defines the step. The kernel is a filter in front of it, which leaves it the few
 //! draws that are too close to call, so every instruction set gives the same runs.
 
 use super::fixed_updates::FixedUpdates;
@@ -11,9 +11,10 @@ use crate::plan::Probe;
 use crate::shared::expr::Operator;
 use crate::shared::program::{Op, reachable};
 use crate::vector::{
-    Bitmap, Column, Columns, InstructionSet, Kernel, STUCK, VectorFormula, count_flag, flag_holds,
+    Bitmap, Column, Columns, InstructionSet, Kernel, SLICE, STUCK, VectorFormula, count_flag,
+    flag_holds,
 };
-use rand::RngExt;
+use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
 use std::collections::HashMap;
 
@@ -29,9 +30,11 @@ pub(super) struct Scan<'a> {
     code_shift: u32,
     fixed: FixedUpdates,
     columns: Columns,
-    draws: Box<Column<u32>>,
+    draws: Box<Column<u16>>,
     codes: Box<Column<u32>>,
     state: Vec<u64>,
+    /// Each command on offer, with the weight of those before it.
+    branches: Vec<(usize, f64)>,
 }
 
 /// Whether every weight, and every partial product in one, is 0 or within `WEIGHT_RANGE`.
@@ -76,17 +79,35 @@ impl<'a> Scan<'a> {
             draws: Column::boxed(),
             codes: Column::boxed(),
             state: machine.initial.clone(),
+            branches: Vec::with_capacity(1 << code_shift),
         }
     }
 
+    /// 16 random bits nearly always settle the choice. Where they do not, 32 more are drawn.
     #[cold]
-    fn choose_exactly(&mut self, position: usize) {
+    fn choose_exactly(&mut self, position: usize, random: &mut ChaCha8Rng) {
         self.columns.read(position, &mut self.state);
+        self.branches.clear();
+        let mut total = 0.0;
+        self.machine.for_each_branch(&self.state, |command, weight| {
+            self.branches.push((command, total));
+            total += weight;
+        });
+        let high_bits = f64::from(self.draws.0[position]);
+        let branches_up_to = |low_bits: u32| {
+            let fraction = (high_bits + f64::from(low_bits) / 4_294_967_296.0) * SLICE;
+            self.branches.partition_point(|&(_, before)| before / total <= fraction)
+        };
+        let first = branches_up_to(0);
+        let passed = if first == branches_up_to(u32::MAX) {
+            first
+        } else {
+            branches_up_to(random.next_u32())
+        };
         let at = self.machine.at(&self.state);
-        let first = self.machine.behaviour().first_command[at];
-        let chosen = self.machine.choose(&self.state, self.draws.0[position]);
-        self.codes.0[position] =
-            chosen.map_or(STUCK, |(command, _)| (at << self.code_shift | (command - first)) as u32);
+        self.codes.0[position] = self.branches[..passed].last().map_or(STUCK, |&(command, _)| {
+            (at << self.code_shift | (command - self.machine.behaviour().first_command[at])) as u32
+        });
     }
 
     fn vector_formula(&self, probe: &Probe) -> &'a VectorFormula {
@@ -132,7 +153,7 @@ impl Stepper for Scan<'_> {
         }
         members(&special, runs, |position| {
             if !self.filters || self.codes.0[position] != STUCK {
-                self.choose_exactly(position);
+                self.choose_exactly(position, random);
             }
             if self.codes.0[position] == STUCK {
                 stuck.push(position);
@@ -147,16 +168,16 @@ impl Stepper for Scan<'_> {
     }
 
     fn advance(&mut self, runs: usize) -> Result<(), Error> {
+        // The last vector reaches into runs that have ended, which must take no command.
+        self.codes.0[runs..runs.next_multiple_of(16)].fill(STUCK);
         let done = match self.kernel.update {
             _ if self.set == InstructionSet::Scalar => 0,
             Some(update) => {
-                // The last vector reaches into runs that have ended, which must take no command.
-                self.codes.0[runs..runs.next_multiple_of(16)].fill(STUCK);
                 update(self.set, &mut self.columns, &self.machine.constants, runs, &self.codes)
             }
             None => runs,
         };
-        self.fixed.apply(&mut self.columns, &self.codes.0[..done]);
+        self.fixed.apply(self.set, &mut self.columns, done, &self.codes);
         // Where the kernel met a value that is not finite, scalar code finds it again and explains it.
         for position in done..runs {
             self.columns.read(position, &mut self.state);
@@ -180,7 +201,8 @@ impl Stepper for Scan<'_> {
     }
 
     fn count(&self, probe: &Probe, runs: usize) -> Option<u32> {
-        self.flag(probe).map(|bit| count_flag(self.set, &self.columns, bit, runs))
+        self.flag(probe)
+            .map(|bit| count_flag(self.set, &self.columns.halves[bit / 32], bit as u32 % 32, runs))
     }
 
     fn holds(&self, probe: &Probe, steps: u64, runs: usize, holds: &mut Bitmap) -> bool {

@@ -15,14 +15,17 @@ pub struct Formula {
     pub vector: VectorFormula,
 }
 
+type Fits = fn(&[u64], &[f64]) -> u8;
+type Update = fn(usize, &mut [u64], &[f64]) -> bool;
+
 /// The code for up to `GROUP` commands. Each function takes a state and the table of constants.
 pub struct Group {
     /// Each command's weight, or 0 where its guard fails.
     pub weights: fn(&[u64], &[f64]) -> [f64; GROUP],
     /// A bit for each command that would keep the constraints. `None` if all always do.
-    pub fits: Option<fn(&[u64], &[f64]) -> u8>,
+    pub fits: Option<Fits>,
     /// Does the computed updates of one command. If one is not finite, it does none and says false.
-    pub update: Option<fn(usize, &mut [u64], &[f64]) -> bool>,
+    pub update: Option<Update>,
 }
 
 /// The code for one attacker.

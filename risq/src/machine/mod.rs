@@ -133,7 +133,6 @@ impl Machine {
     }
 
     /// The command that a uniform draw selects, and its probability; `None` at a deadlock.
-    /// Vector code selects the same one.
     pub fn choose(&self, state: &[u64], draw: u32) -> Option<(usize, f64)> {
         let mut total = 0.0;
         self.for_each_branch(state, |_, weight| total += weight);

@@ -1,7 +1,7 @@
 //! The states of many runs, stored field by field so that one load fetches a field of several runs.
 
 /// The most runs side by side. Enough to spread each step's overhead, yet small enough for the cache.
-pub(crate) const CAPACITY: usize = 2048;
+pub(crate) const CAPACITY: usize = 4096;
 /// Room to read a whole vector at the end. It also staggers the columns over the cache's sets.
 pub(crate) const PADDED: usize = CAPACITY + 16;
 

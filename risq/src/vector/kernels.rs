@@ -117,9 +117,10 @@ macro_rules! vectorised {
 
 vectorised! {
     /// Finds the code of the command that each run's draw selects.
-    fn choose<K: VectorStep>(simd, columns: &Columns, constants: &[f64], runs: usize, draws: &Column<u32>, codes: &mut Column<u32>, special: &mut Bitmap) -> () {
+    fn choose<K: VectorStep>(simd, columns: &Columns, constants: &[f64], runs: usize, draws: &Column<u16>, codes: &mut Column<u32>, special: &mut Bitmap) -> () {
         fill_bitmap!(special, first in runs, {
-            let draws = S::u32s::from_slice(simd, &draws.0[first..][..Lanes::<S>::COUNT]);
+            let draws = &draws.0[first..][..Lanes::<S>::COUNT];
+            let draws = S::u32s::from_fn(simd, #[inline(always)] |lane| draws[lane].into());
             let choice = K::choose(Lanes { simd, columns, first }, constants, draws);
             choice.codes.store_slice(&mut codes.0[first..][..Lanes::<S>::COUNT]);
             choice.special
@@ -165,13 +166,50 @@ vectorised! {
 
 vectorised! {
     /// Most properties are single flags, and counting them needs no bitmap.
-    pub(crate) fn count_flag(_simd, columns: &Columns, bit: usize, runs: usize) -> u32 {
-        columns.halves[bit / 32].0[..runs].iter().map(|half| half >> (bit % 32) & 1).sum()
+    pub(crate) fn count_flag(simd, halves: &Column<u32>, bit: u32, runs: usize) -> u32 {
+        const PLACES: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        let (whole, rest) = halves.0.split_at(runs - runs % Lanes::<S>::COUNT);
+        let (zero, flag) = (S::u32s::splat(simd, 0), S::u32s::splat(simd, 1 << bit));
+        let places = S::u32s::from_slice(simd, &PLACES[..Lanes::<S>::COUNT]);
+        let within = places.simd_lt((runs % Lanes::<S>::COUNT) as u32).select(flag, zero);
+        let mut count = (S::u32s::from_slice(simd, &rest[..Lanes::<S>::COUNT]) & within) >> bit;
+        for halves in whole.chunks_exact(Lanes::<S>::COUNT) {
+            count -= (S::u32s::from_slice(simd, halves) & flag).simd_eq(flag).to_vector().cast_unsigned();
+        }
+        count.reduce_sum()
+    }
+}
+
+vectorised! {
+    /// Each entry has the bits to set in its upper half, and those to keep in its lower.
+    pub(crate) fn apply_masks(simd, halves: &mut Column<u32>, runs: usize, codes: &Column<u32>, table: &[u64]) -> () {
+        let Some(last) = table.len().checked_sub(1) else { return };
+        for_each_vector!(first in runs, {
+            let (low, high) = codes.0[first..][..Lanes::<S>::COUNT].split_at(Lanes::<S>::COUNT / 2);
+            let low = S::u64s::from_fn(simd, #[inline(always)] |lane| table[low[lane] as usize & last]);
+            let high = S::u64s::from_fn(simd, #[inline(always)] |lane| table[high[lane] as usize & last]);
+            let (keep, set) = (low.narrow(high), (low >> 32).narrow(high >> 32));
+            let halves = &mut halves.0[first..][..Lanes::<S>::COUNT];
+            (S::u32s::from_slice(simd, halves) & keep | set).store_slice(halves);
+        });
+    }
+}
+
+vectorised! {
+    pub(crate) fn add_amounts(simd, totals: &mut Column<f64>, runs: usize, codes: &Column<u32>, table: &[f64]) -> () {
+        let Some(last) = table.len().checked_sub(1) else { return };
+        for_each_vector!(first in runs, {
+            for part in [first, first + Lanes::<S>::COUNT / 2] {
+                let (codes, totals) = (&codes.0[part..][..Lanes::<S>::COUNT / 2], &mut totals.0[part..][..Lanes::<S>::COUNT / 2]);
+                let amounts = S::f64s::from_fn(simd, #[inline(always)] |lane| table[codes[lane] as usize & last]);
+                (S::f64s::from_slice(simd, totals) + amounts).store_slice(totals);
+            }
+        });
     }
 }
 
 type Choose =
-    fn(InstructionSet, &Columns, &[f64], usize, &Column<u32>, &mut Column<u32>, &mut Bitmap);
+    fn(InstructionSet, &Columns, &[f64], usize, &Column<u16>, &mut Column<u32>, &mut Bitmap);
 type Update = fn(InstructionSet, &mut Columns, &[f64], usize, &Column<u32>) -> usize;
 
 /// A `VectorStep` without its type.

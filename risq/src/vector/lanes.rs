@@ -9,6 +9,9 @@ use fearless_simd::prelude::*;
 /// The code of a run that has no command on offer.
 pub(crate) const STUCK: u32 = u32::MAX;
 
+/// A draw of 16 bits narrows the choice to this share of the total weight.
+pub(crate) const SLICE: f64 = 1.0 / 65_536.0;
+
 /// One `f64` for each lane, which takes two vectors.
 pub type Numbers<S> = [<S as Simd>::f64s; 2];
 
@@ -32,7 +35,7 @@ pub struct Descent<S: Simd> {
 
 pub struct Choice<S: Simd> {
     pub(super) codes: S::u32s,
-    /// Runs that are stuck, or whose draw fell too near a boundary for `f32` to decide.
+    /// Runs that are stuck, or whose slice may hold a boundary between commands.
     pub(super) special: S::mask32s,
 }
 
@@ -205,12 +208,13 @@ impl<S: Simd> Lanes<'_, S> {
         a + b
     }
 
-    /// Scales the draws to the total weight. Each level of the descent appends a bit to `codes`.
+    /// Aims at the middle of the slice of the total weight that each 16-bit draw stands for.
+    /// Each level of the descent appends a bit to `codes`.
     #[inline(always)]
     pub fn aim(self, draws: S::u32s, total: S::f32s, codes: S::u32s) -> Descent<S> {
         // Only signed conversion is a single instruction everywhere.
-        let fraction =
-            (draws >> 1).cast_signed().to_float::<S::f32s>() * self.weight(1.0 / 2_147_483_648.0);
+        let middle = draws.cast_signed().to_float::<S::f32s>() + self.weight(0.5);
+        let fraction = middle * self.weight(SLICE);
         Descent {
             went_right: self.truth(false),
             codes,
@@ -233,7 +237,7 @@ impl<S: Simd> Lanes<'_, S> {
     /// `roundings` bounds the error of the descent, in units of 2⁻²⁴ of the total.
     #[inline(always)]
     pub fn choice(self, descent: Descent<S>, total: S::f32s, roundings: u32) -> Choice<S> {
-        let error = total * self.weight(f64::from(roundings) / 16_777_216.0);
+        let error = total * self.weight(SLICE / 2.0 + f64::from(roundings) / 16_777_216.0);
         let codes = descent.codes | Self::bits(total.simd_eq(self.weight(0.0)));
         Choice { codes, special: descent.clearance.simd_le(error) }
     }

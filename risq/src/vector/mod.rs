@@ -12,6 +12,6 @@ pub use fearless_simd::Simd;
 pub use kernels::{
     Commit, Kernel, Updates, VectorCondition, VectorFormula, VectorNumber, VectorStep,
 };
-pub(crate) use kernels::{count_flag, flag_holds};
-pub(crate) use lanes::STUCK;
+pub(crate) use kernels::{add_amounts, apply_masks, count_flag, flag_holds};
 pub use lanes::{Choice, Descent, Lanes, Numbers};
+pub(crate) use lanes::{SLICE, STUCK};
