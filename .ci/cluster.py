@@ -9,6 +9,7 @@ instead of testing.
 
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -18,10 +19,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-MPIRUN = (
+MPIRUN = shlex.split(
     "mpirun --host localhost:3 --bind-to none --mca plm isolated --mca pml ob1 "
     "--mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1"
-).split() + (["--allow-run-as-root"] if os.geteuid() == 0 else [])
+) + (["--allow-run-as-root"] if os.geteuid() == 0 else [])
 ENDLESS = "estimate --query 1 --runs 1000000000000 --format json"
 BINARY = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(__doc__)
 
@@ -69,7 +70,7 @@ def a_report_is_that_of_one_process() -> None:
 
 
 def a_log_is_that_of_one_process() -> None:
-    outcomes([BINARY, *"estimate --runs 5000 --logs alone.csv --format json".split()])
+    outcomes([BINARY, *shlex.split("estimate --runs 5000 --logs alone.csv --format json")])
     outcomes(command(*["estimate --runs 5000 --logs shared.csv --format json"] * 2))
     assert Path("shared.csv").read_bytes() == Path("alone.csv").read_bytes()
 

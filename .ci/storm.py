@@ -73,12 +73,8 @@ class Vocabulary:
 
     @staticmethod
     def read(prism_text: str) -> "Vocabulary":
-        labels = re.findall(
-            r'^label "(\w+)" = [^;]*;(?: // (.*))?$', prism_text, re.MULTILINE
-        )
-        rewards = re.findall(
-            r'mean of (.*) at step k is (\S+) \+ R{"(\w+)"}', prism_text
-        )
+        labels = re.findall(r'^label "(\w+)" = [^;]*;(?: // (.*))?$', prism_text, re.MULTILINE)
+        rewards = re.findall(r'mean of (.*) at step k is (\S+) \+ R{"(\w+)"}', prism_text)
         return Vocabulary(
             {wanted or name: name for name, wanted in labels},
             {text: (name, float(initial)) for text, initial, name in rewards},
@@ -92,9 +88,7 @@ def escaped(text: str) -> str:
 def run(binary: Path, *arguments: object) -> str:
     command = [str(part) for part in (binary, *arguments)]
     environment = os.environ | {"MODEL": "Awkward"}
-    done = subprocess.run(
-        command, env=environment, capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         raise RuntimeError(f"{' '.join(command)}: {done.stderr}")
     return done.stdout
@@ -103,9 +97,7 @@ def run(binary: Path, *arguments: object) -> str:
 def checks(outcome: Json, words: Vocabulary) -> Iterator[Check]:
     """The rows of one query that the export can express."""
     steps = sorted({row["step"] or 0 for row in outcome["rows"]})
-    chosen = {
-        steps[(len(steps) - 1) >> shift] for shift in range(0, 2 * STEPS_A_QUERY, 2)
-    }
+    chosen = {steps[(len(steps) - 1) >> shift] for shift in range(0, 2 * STEPS_A_QUERY, 2)}
     for row in outcome["rows"]:
         text, step, value = escaped(row["property"]), row["step"], row["value"]
         label = words.labels.get(text)
@@ -127,9 +119,7 @@ def load(path: Path) -> Any:
     if path.suffix == ".pm":
         return stormpy.build_model(stormpy.parse_prism_program(str(path)))
     if path.suffix == ".tra":
-        return stormpy.build_model_from_explicit(
-            str(path), str(path.with_suffix(".lab"))
-        )
+        return stormpy.build_model_from_explicit(str(path), str(path.with_suffix(".lab")))
     return stormpy.build_model_from_drn(str(path))
 
 
@@ -139,9 +129,7 @@ def solve(model: Any, formula: str) -> float:
     direct.solver().set_linear_equation_solver_type(
         stormpy.environments.EquationSolverType.ELIMINATION
     )
-    result = stormpy.model_checking(
-        model, stormpy.parse_property(formula), environment=direct
-    )
+    result = stormpy.model_checking(model, stormpy.parse_property(formula), environment=direct)
     return float(result.get_value(model.initial_states[0]))
 
 
@@ -151,11 +139,7 @@ def faults(path: Path, model: Any, wanted: list[Check]) -> Iterator[str]:
         is_reward = check.formula.startswith("R")
         if is_reward and path.suffix == ".tra":
             continue
-        if (
-            not is_reward
-            and path.suffix == ".drn"
-            and not model.labeling.contains_label(name)
-        ):
+        if not is_reward and path.suffix == ".drn" and not model.labeling.contains_label(name):
             found = 0.0  # DRN has no way to declare a label that holds nowhere.
         else:
             found = check.offset + solve(model, check.formula)
@@ -163,17 +147,13 @@ def faults(path: Path, model: Any, wanted: list[Check]) -> Iterator[str]:
             yield f"{path.name}: {check.formula} is {found} in Storm, and {check.expected} in risq"
 
 
-def compare(
-    binary: Path, scenario: list[str], outcomes: list[Json], folder: Path
-) -> list[str]:
+def compare(binary: Path, scenario: list[str], outcomes: list[Json], folder: Path) -> list[str]:
     paths = [folder / f"chain.{suffix}" for suffix in FORMATS.values()]
     for name, path in zip(FORMATS, paths):
         run(binary, "export", *scenario, "--format", name, "--output", path)
     words = Vocabulary.read(paths[0].read_text(encoding="ascii"))
     if binary.name == AWKWARD:
-        words.labels.update(
-            {escaped(text): name for text, name in AWKWARD_LABELS.items()}
-        )
+        words.labels.update({escaped(text): name for text, name in AWKWARD_LABELS.items()})
     wanted = [check for outcome in outcomes for check in checks(outcome, words)]
     models = [load(path) for path in paths]
     found = [fault for pair in zip(paths, models) for fault in faults(*pair, wanted)]
@@ -184,9 +164,7 @@ def compare(
         found.append(f"the formats differ in their states and transitions: {sizes}")
     if not wanted:
         found.append("no query could be put to Storm")
-    print(
-        binary.name, *scenario, f"({models[0].nr_states} states, {len(wanted)} values)"
-    )
+    print(binary.name, *scenario, f"({models[0].nr_states} states, {len(wanted)} values)")
     return found
 
 
@@ -197,9 +175,7 @@ def check_model(binary: Path, settings: list[str]) -> Iterator[str]:
         by_attacker.setdefault(outcome["attacker"], []).append(outcome)
     for attacker, outcomes in by_attacker.items():
         with tempfile.TemporaryDirectory() as folder:
-            yield from compare(
-                binary, ["--attacker", attacker, *settings], outcomes, Path(folder)
-            )
+            yield from compare(binary, ["--attacker", attacker, *settings], outcomes, Path(folder))
 
 
 def find(name: str, folders: list[str]) -> Path:
@@ -213,9 +189,7 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         sys.exit(__doc__)
     if arguments[0] == "--models":
-        jobs: list[tuple[Path, list[str]]] = [
-            (Path(p).absolute(), []) for p in arguments[1:]
-        ]
+        jobs: list[tuple[Path, list[str]]] = [(Path(p).absolute(), []) for p in arguments[1:]]
     else:
         jobs = [(find(name, arguments), []) for name in MODELS]
         jobs += [(find(name, arguments), settings) for name, settings in VARIANTS]
