@@ -25,6 +25,18 @@ pub(crate) trait Wire: Sized {
     fn decode(bytes: &[u8]) -> Option<Self>;
 }
 
+struct Threads(usize);
+
+impl Wire for Threads {
+    fn encode(&self) -> Vec<u8> {
+        self.0.to_le_bytes().into()
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        Some(Self(usize::from_le_bytes(*bytes.as_array()?)))
+    }
+}
+
 /// The first byte of a message.
 const WORKING: u8 = 0;
 const INTERRUPTED: u8 = 1;
@@ -97,6 +109,13 @@ impl Cluster {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// The most threads that any rank has.
+    pub fn most_threads(&self, workers: &Workers) -> Result<usize, Error> {
+        let threads =
+            self.map(workers, &vec![(); self.ranks()], |()| Ok(Threads(workers.threads())))?;
+        Ok(threads.into_iter().map(|Threads(count)| count).max().unwrap_or(1))
     }
 
     /// Every rank must call this once, however its work ended. It fails if another rank did.

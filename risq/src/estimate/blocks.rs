@@ -61,7 +61,7 @@ impl<'a> Sampler<'a> {
         };
         let (workers, blocks) = (self.task.workers, runs.div_ceil(stage.block_runs));
         // A log is written by one thread, in order.
-        let wave = if log.is_some() { 1 } else { self.blocks_in_a_wave() };
+        let wave = if log.is_some() { 1 } else { self.blocks_in_a_wave(batches)? };
         for first in (0..blocks).step_by(wave as usize) {
             if self.task.hooks.cancel.is_cancelled() {
                 break;
@@ -82,17 +82,18 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn blocks_in_a_wave(&self) -> u64 {
-        let affordable = ROWS_IN_A_WAVE / self.task.question.rows();
-        match (self.cluster, self.task.workers.threads() as u64) {
-            // Ranks must agree on the wave, and may differ in their threads.
-            (Some(cluster), _) => {
-                let ranks = cluster.ranks() as u64;
-                (affordable / ranks).clamp(1, BLOCKS_FOR_EACH_THREAD) * ranks
-            }
-            (None, 1) => 1,
-            (None, threads) => affordable.clamp(1, BLOCKS_FOR_EACH_THREAD) * threads,
-        }
+    fn blocks_in_a_wave(&self, batches: u64) -> Result<u64, Error> {
+        let (threads, most_each) = match self.cluster {
+            // Ranks hear of a failure or an interrupt only between waves, so these must be short.
+            Some(cluster) => (
+                cluster.ranks() * cluster.most_threads(self.task.workers)?,
+                MOST_BATCHES_IN_A_BLOCK / batches,
+            ),
+            None if self.task.workers.threads() == 1 => (1, 1),
+            None => (self.task.workers.threads(), u64::MAX),
+        };
+        let affordable = ROWS_IN_A_WAVE / self.task.question.rows() / threads as u64;
+        Ok(affordable.min(most_each).clamp(1, BLOCKS_FOR_EACH_THREAD) * threads as u64)
     }
 
     fn block(
