@@ -11,5 +11,6 @@ macro_rules! pages {
 pages! {
     language: "../../docs/language.md",
     library: "../../docs/library.md",
+    readme: "../../README.md",
     tutorial: "../../docs/tutorial.md",
 }
