@@ -135,7 +135,7 @@ def storm(model: str, formula: str) -> tuple[Any, float]:
         venv.create(WORK / "venv", with_pip=True)
     run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "stormpy==2.0.0")
     (WORK / "model.pm").write_text(model)
-    finished = run(python, ROOT / "benches/storm.py", "model.pm", formula)
+    finished = run(python, ROOT / "benches/time_storm.py", "model.pm", formula)
     return json.loads(finished.output.splitlines()[-1]), finished.megabytes
 
 
@@ -161,7 +161,7 @@ def exact() -> None:
     six: list[Argument] = [binary("campaign6"), "exact", "--query", 2]
     rates = campaign_prism.campaign(6, ctmc=True)
     rows = [
-        beside_storm("802.1x AverageB", average_b, -1, exported, 'P=? [F<=500 "node_A"]'),
+        beside_storm("802.1x AverageB", average_b, -1, exported, 'P=? [F<=500 "A_"]'),
         beside_storm("campaign 6", six, 0, rates, 'P=? [F "Goal"]'),
     ]
     table(["Model", "States", "One thread", "Two threads", "Storm", "Storm / one thread"], rows)
