@@ -38,7 +38,7 @@ enum Arguments {
     /// Compile a model if it has changed, and run it
     #[command(override_usage = "risq run <MODEL.bbt> [COMMAND] [OPTIONS]")]
     Run {
-        /// The model file, then a command and options for it: `risq run MODEL.bbt --help` lists them
+        /// The model file, then its command and options; `--help` after it lists them
         // One list, so that a `--help` after the file is passed on.
         #[arg(value_name = "MODEL.bbt", required = true, trailing_var_arg = true)]
         words: Vec<OsString>,
@@ -98,7 +98,7 @@ fn prepare(model: &Path, goal: Goal) -> Result<PathBuf, Failure> {
     }
     scratch.fill(&text, &sources.dependency()?)?;
     if goal == Goal::Build || !scratch.was_used() {
-        let wait = if scratch.was_used() { "" } else { " (the first time takes a minute or two)" };
+        let wait = if scratch.was_used() { "" } else { " (the first time takes a few minutes)" };
         say(&format!("compiling {}{wait}\n", model.display()));
     }
     let built = cargo::compile(scratch.folder(), goal, entry.key())?;
