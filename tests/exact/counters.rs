@@ -147,3 +147,15 @@ fn the_limit_on_states_is_inclusive_and_at_least_one() {
     assert!(matches!(within(10), Err(Error::TooManyStates { .. })));
     assert!(matches!(within(0), Err(Error::InvalidRequest { .. })));
 }
+
+#[test]
+fn a_point_that_outgrows_its_share_of_the_memory_is_solved_with_fewer_beside_it() {
+    // A 128th of the default memory holds fewer than 250,000 states.
+    let tops = (1..=128).map(|point| if point == 5 { 250_000.0 } else { f64::from(point) });
+    let sweep = query(Who::Walker, 2).sweep(Set::Top, tops.clone()).threads(128);
+    let outcomes = sweep.exact(&Exact::new()).unwrap().outcomes;
+    assert_eq!(outcomes.len(), 128);
+    for (outcome, top) in outcomes.iter().zip(tops) {
+        assert_rows(outcome, &[top / 2.0]);
+    }
+}
