@@ -36,7 +36,7 @@ user_crate() {
     echo "== $1"
     mkdir -p "$work/$1/src"
     cp "$root/tests/models/door.bbt" "$work/$1/src"
-    printf '[package]\nname = "%s"\nedition = "2024"\n[dependencies]\n%s\n' "$1" "$2" >"$work/$1/Cargo.toml"
+    printf '[package]\nname = "%s"\nedition = "%s"\n[dependencies]\n%s\n' "$1" "${edition:-2024}" "$2" >"$work/$1/Cargo.toml"
     printf '#![forbid(unsafe_code)]\n#![deny(warnings)]\n%s\n' "$3" >"$work/$1/src/main.rs"
     (cd "$work/$1" && expect 0 0.762695 cargo run --release --quiet -- exact --query 3)
 }
@@ -59,7 +59,7 @@ test_git_dependencies() {
     local source
     source="git = \"$url\", rev = \"$(git -C "$work/$name" rev-parse HEAD)\""
     user_crate by-git "risq = { $source }" "$(command_line risq)"
-    user_crate renamed "threats = { package = \"risq\", $source }" "$(command_line threats)"
+    edition=2021 user_crate renamed "threats = { package = \"risq\", $source }" "$(command_line threats)"
     user_crate library-only "risq = { $source, default-features = false }" '
         risq::include_risqflan!("door.bbt");
         fn main() -> Result<(), risq::Error> {

@@ -6,5 +6,3 @@ pub const TRANSITIONS: usize = 50_000;
 /// Parentheses inside each other.
 pub const NESTING: usize = 128;
 pub const FILE_MEGABYTES: u64 = 16;
-/// Of one query.
-pub const RESULT_ROWS: u128 = 10_000_000;

@@ -7,6 +7,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// More threads than this could only be a slip.
 const MOST_THREADS: usize = 4096;
 
+/// As much as the main thread has: vector code needs large frames when it is not optimised.
+const STACK_BYTES: usize = 8 << 20;
+
 /// One thread needs no pool, which keeps small jobs quick to start.
 pub(crate) struct Workers(Option<ThreadPool>);
 
@@ -17,7 +20,8 @@ impl Workers {
         match threads.unwrap_or_else(cores) {
             1 => Ok(Self(None)),
             threads @ 2..=MOST_THREADS => {
-                let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+                let pool =
+                    ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
                 Ok(Self(Some(pool.map_err(std::io::Error::other)?)))
             }
             threads => Err(Error::request(format!(

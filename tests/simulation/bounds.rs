@@ -79,6 +79,43 @@ fn a_closure_is_sound_only_within_a_stated_range() {
     ["open", "closed"].into_iter().for_each(|name| assert_covers(outcome, name, 0.2));
 }
 
+risq::risqflan! {
+    begin model Rich
+    begin attack nodes Win Rare end attack nodes
+    begin attributes Cost = {Win = 1} end attributes
+    begin quantitative constraints {value(Cost) <= 1e9} end quantitative constraints
+    begin attacker behaviour begin attack
+        attacker = Eve states = s, done transitions =
+            s -(succ(Win), 999)-> done, s -(succ(Rare), 1)-> done, s -(fail(Win), 1000)-> s
+    end attack end attacker behaviour
+    begin analysis query = eval when has(Win) : {value(Cost)} default delta = 0.1 end analysis
+    begin analysis query = eval when has(Rare) : {steps} end analysis
+    begin analysis query = eval at steady-state by RD : {value(Cost) / steps} end analysis
+    end model
+}
+
+fn rich(query: usize, options: Estimate) -> Outcome {
+    Study::<Rich>::new().own_query(query).estimate(&options.alpha(1e-6)).unwrap().outcomes.remove(0)
+}
+
+#[test]
+fn a_budget_that_is_never_approached_does_not_put_delta_out_of_reach() {
+    let outcome = rich(1, Estimate::new());
+    assert_eq!(outcome.rows[1].guarantee, Guarantee::Asymptotic);
+    assert_covers(&outcome, "value(Cost)", 2.0);
+}
+
+#[test]
+fn an_interval_from_a_handful_of_samples_is_warned_of() {
+    let warnings = rich(2, Estimate::new().runs(10_000)).warnings;
+    assert!(matches!(&warnings[..], [only] if only.contains("too few")), "{warnings:?}");
+}
+
+#[test]
+fn the_long_run_rate_of_a_cost_that_stops_is_zero() {
+    assert!(rich(3, Estimate::new().runs(100)).rows[0].value < Some(1e-12));
+}
+
 #[path = "../../examples/cat_burglar.rs"]
 #[allow(dead_code, reason = "only its model is used")]
 mod cat_burglar;

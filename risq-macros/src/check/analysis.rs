@@ -4,7 +4,7 @@ use super::Checker;
 use super::expression::Scope;
 use super::names::Names;
 use crate::diagnostic::Diagnostic;
-use crate::limits::RESULT_ROWS;
+use crate::shared::model::MOST_ROWS;
 use crate::shared::model::{Export, Property, Query, QueryForm, Settings, Simulate};
 use crate::syntax::{self, Expression};
 
@@ -75,9 +75,9 @@ impl<'a> Checker<'a> {
         }
         let by = by?;
         let rows = u128::from((to - from) / by + 1) * properties as u128;
-        if rows > RESULT_ROWS {
+        if rows > MOST_ROWS.into() {
             let message =
-                format!("this query has {rows} result rows, over the limit of {RESULT_ROWS}");
+                format!("this query has {rows} result rows, over the limit of {MOST_ROWS}");
             self.errors.push(Diagnostic::new(whole, message).help("raise `by`, or lower `to`"));
         }
         Some(QueryForm::Steps { from, to, by })

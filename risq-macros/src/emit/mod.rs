@@ -5,6 +5,7 @@
 
 mod body;
 mod flags;
+mod homes;
 mod names;
 mod scalar;
 mod vector;

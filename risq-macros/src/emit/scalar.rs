@@ -4,25 +4,15 @@
 
 use super::body::{Body, constant, size_constants};
 use super::flags::{WordTest, named_operands, split};
+use super::homes::{Home, homes};
 use crate::shared::expr::Operator;
 use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program, flag_test};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
-/// An expression with more operations than this gets a function of its own.
-const LARGEST_INLINE: usize = 48;
 /// rustc compiles modules side by side, so large models are spread over several.
 const MODULE_BYTES: usize = 48_000;
 const INPUTS: &str = "s: &[u64], c: &[f64]";
-
-#[derive(Clone, Copy, PartialEq)]
-enum Home {
-    Inline,
-    Function,
-    /// A function that calls others. It remembers its value at this index of `m`, or shared parts
-    /// could take exponential time.
-    Remembered(usize),
-}
 
 pub struct Scalar<'a> {
     program: &'a Program,
@@ -47,29 +37,7 @@ struct Function {
 
 impl<'a> Scalar<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (mut homes, mut sizes, mut calls, mut remembered) =
-            (Vec::new(), Vec::new(), Vec::new(), 0);
-        for id in 0..program.ops.len() {
-            let operands = if program.constants.binary_search(&id).is_ok() {
-                Vec::new()
-            } else {
-                named_operands(&program.ops, id, 64)
-            };
-            let flag_words = (program.ops[id].operands().len() - operands.len()) / 16;
-            let size =
-                1 + flag_words + operands.iter().map(|&operand| sizes[operand]).sum::<usize>();
-            let calls_others = operands.iter().any(|&operand| calls[operand]);
-            homes.push(match (size > LARGEST_INLINE, calls_others) {
-                (false, _) => Home::Inline,
-                (true, false) => Home::Function,
-                (true, true) => {
-                    remembered += 1;
-                    Home::Remembered(remembered - 1)
-                }
-            });
-            sizes.push(if size > LARGEST_INLINE { 1 } else { size });
-            calls.push(calls_others || size > LARGEST_INLINE);
-        }
+        let (homes, remembered) = homes(program);
         let modules = vec![String::new()];
         Self {
             program,
@@ -179,7 +147,7 @@ impl<'a> Scalar<'a> {
     fn define(&mut self, signature: &str, function: &Function, result: &str) -> String {
         let mut start = String::new();
         if function.needs_memory {
-            let _ = write!(start, "let m = &mut [None; {}];", self.remembered);
+            start.push_str("let m = &mut Memory::new();");
         }
         let text = self.complete(signature, &format!("{start}{}{result}", function.body.text));
         if let Some(path) = self.paths.get(&text) {
@@ -205,13 +173,15 @@ impl<'a> Scalar<'a> {
             self.modules.push(String::new());
         }
         let index = self.modules.len() - 1;
-        let _ = writeln!(self.modules[index], "pub fn {name}{text}");
+        // Inlining would undo the splitting, and the optimiser's time grows faster than a function.
+        let _ = writeln!(self.modules[index], "#[inline(never)] pub fn {name}{text}");
         format!("part{index}::{name}")
     }
 
     /// All functions, as items.
     pub fn finish(mut self) -> String {
-        let mut imports = String::new();
+        let (values, words) = (self.remembered, self.remembered.div_ceil(64));
+        let mut imports = format!("type Memory = rt::Memory<{values}, {words}>;\n");
         while let Some(id) = self.unwritten.pop() {
             let mut function = Function { has_steps: true, ..Function::default() };
             for operand in named_operands(&self.program.ops, id, 64) {
@@ -220,24 +190,24 @@ impl<'a> Scalar<'a> {
             let value = format!("f64::from({})", self.operation(id, &function.names));
             let (memory, code) = match self.homes[id] {
                 Home::Remembered(index) => (
-                    format!(", m: &mut [Option<f64>; {}]", self.remembered),
+                    ", m: &mut Memory",
                     format!(
-                        "if let Some(v) = m[{index}] {{ return v; }} {} let v = {value}; m[{index}] = Some(v); v",
+                        "if let Some(v) = m.get({index}) {{ return v; }} {} m.set({index}, {value})",
                         function.body.text
                     ),
                 ),
-                _ => (String::new(), format!("{}{value}", function.body.text)),
+                _ => ("", format!("{}{value}", function.body.text)),
             };
             let text = self.complete(&format!("({INPUTS}, t: f64{memory}) -> f64"), &code);
             let _ = writeln!(imports, "use {};", self.write(&format!("op{id}"), &text));
         }
         let modules = self.modules.iter().enumerate();
         modules.fold(imports, |all, (index, items)| {
-            all + &format!("mod part{index} {{ use super::rt; {items} }}\n")
+            all + &format!("mod part{index} {{ use super::{{Memory, rt}}; {items} }}\n")
         })
     }
 
-    /// The recursion ends at operations with functions of their own, so `LARGEST_INLINE` bounds it.
+    /// The recursion ends at operations with functions of their own, so it is shallow.
     fn name(&mut self, function: &mut Function, id: OpId) -> String {
         if let Some(name) = function.names.get(&id) {
             return name.clone();

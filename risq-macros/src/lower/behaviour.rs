@@ -1,7 +1,7 @@
 //! What a step means: each transition becomes one guarded command for each of its branches.
 
 use super::Lowering;
-use super::graph::Changes;
+use super::substitute::Changes;
 use crate::shared::expr::Operator;
 use crate::shared::model::{Action, Semantics, Transition};
 use crate::shared::program::{Behaviour, Command, Flag, Need, Op, OpId};

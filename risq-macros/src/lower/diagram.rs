@@ -1,6 +1,7 @@
 //! What the diagram means: which nodes are refined, opposed and active, and what activation changes.
 
-use super::graph::{Changes, Graph};
+use super::graph::Graph;
+use super::substitute::Changes;
 use crate::shared::model::{Edge, Gate, Model, NodeKind, Semantics};
 use crate::shared::program::{Flag, Op, OpId};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -229,7 +230,7 @@ impl<'a> Diagram<'a> {
             let mut raised = Vec::new();
             for (flag, update) in changes {
                 let mut now = Changes::new();
-                for &id in graph.cone(update).iter() {
+                for &id in graph.cone(update).keys() {
                     if matches!(graph.ops[id], Op::Bit(_)) {
                         now.insert(id, graph.truth(set.contains(&id)));
                     }

@@ -1,7 +1,8 @@
 //! Turns written expressions into operations.
 
 use super::Lowering;
-use super::graph::{Changes, Graph};
+use super::graph::Graph;
+use super::substitute::Changes;
 use crate::shared::expr::{Expr, ExprId};
 use crate::shared::program::{Op, OpId};
 use std::collections::{BTreeSet, HashMap};

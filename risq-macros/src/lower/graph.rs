@@ -1,18 +1,15 @@
 //! Builds operations, folding what is known and storing equal ones once.
 
+use super::substitute::Memory;
 use crate::shared::binding::combine;
 use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Op, OpId};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::rc::Rc;
+use crate::shared::program::{Op, OpId, flag_test};
+use std::collections::{BTreeSet, HashMap};
 
-/// Wider operations are split, which bounds the size of each generated function.
-const MOST_OPERANDS: usize = 32;
+/// Wider operations are split, which bounds each generated function and each substitution.
+const MOST_OPERANDS: usize = 16;
 /// Merging only small operands into their parent keeps deep chains linear.
 const MOST_MERGED: usize = 8;
-
-/// New values of `Bit` and `Register` operations.
-pub type Changes = BTreeMap<OpId, OpId>;
 
 #[derive(Default)]
 pub struct Graph {
@@ -20,8 +17,7 @@ pub struct Graph {
     /// Whether each operation depends on the state or the step count.
     pub varies: Vec<bool>,
     ids: HashMap<Op, OpId>,
-    cones: HashMap<OpId, Rc<BTreeSet<OpId>>>,
-    substituted: HashMap<(OpId, Changes), OpId>,
+    pub(super) memory: Memory,
 }
 
 impl Graph {
@@ -94,23 +90,24 @@ impl Graph {
             return self.truth(!neutral);
         }
         let make = if neutral { Op::All } else { Op::Any };
-        // Flags are tested a word at a time, so any number of them may stay together.
-        let (mut kept, mut others): (Vec<_>, Vec<_>) =
-            operands.into_iter().partition(|&id| self.is_flag_test(id));
-        while others.len() > MOST_OPERANDS {
-            others =
-                others.chunks(MOST_OPERANDS).map(|chunk| self.add(make(chunk.to_vec()))).collect();
+        let mut kept: Vec<OpId> = operands.into_iter().collect();
+        loop {
+            // Flags are tested a word at a time, so more of them may stay together.
+            let only_flags = kept.iter().all(|&id| flag_test(&self.ops, id).is_some());
+            let (most, width) = if only_flags { (64, 64) } else { (MOST_OPERANDS, 8) };
+            if kept.len() <= most {
+                break;
+            }
+            let part = |chunk: &[OpId]| {
+                if let [only] = *chunk { only } else { self.add(make(chunk.to_vec())) }
+            };
+            kept = kept.chunks(width).map(part).collect();
         }
-        kept.extend(others);
         match kept[..] {
             [] => self.truth(neutral),
             [only] => only,
             _ => self.add(make(kept)),
         }
-    }
-
-    fn is_flag_test(&self, id: OpId) -> bool {
-        crate::shared::program::flag_test(&self.ops, id).is_some()
     }
 
     /// Equal conditions each count.
@@ -140,7 +137,7 @@ impl Graph {
     }
 
     fn are_distinct_flags(&self, ids: &[OpId]) -> bool {
-        ids.iter().all(|&id| self.is_flag_test(id))
+        ids.iter().all(|&id| flag_test(&self.ops, id).is_some())
             && ids.iter().collect::<BTreeSet<_>>().len() == ids.len()
     }
 
@@ -203,73 +200,5 @@ impl Graph {
             _ => {}
         }
         self.add(Op::Arithmetic(operator, left, right))
-    }
-
-    /// The varying operations that `root` depends on, itself included.
-    pub fn cone(&mut self, root: OpId) -> Rc<BTreeSet<OpId>> {
-        let (ops, varies) = (&self.ops, &self.varies);
-        let cone = self.cones.entry(root).or_insert_with(|| {
-            let (mut found, mut pending) = (BTreeSet::new(), vec![root]);
-            while let Some(id) = pending.pop() {
-                if varies[id] && found.insert(id) {
-                    pending.extend(ops[id].operands());
-                }
-            }
-            Rc::new(found)
-        });
-        Rc::clone(cone)
-    }
-
-    /// What `root` will be once the changes are made, as a function of the state before them.
-    pub fn after(&mut self, root: OpId, changes: &Changes) -> OpId {
-        let cone = self.cone(root);
-        let relevant: Changes = changes
-            .iter()
-            .filter(|(id, _)| cone.contains(id))
-            .map(|(&id, &new)| (id, new))
-            .collect();
-        if relevant.is_empty() {
-            return root;
-        }
-        let key = (root, relevant);
-        if let Some(&done) = self.substituted.get(&key) {
-            return done;
-        }
-        let mut replaced = key.1.clone();
-        for &id in cone.iter() {
-            let operands = self.ops[id].operands();
-            if operands.iter().any(|operand| replaced.contains_key(operand)) {
-                let operands = operands
-                    .iter()
-                    .map(|operand| *replaced.get(operand).unwrap_or(operand))
-                    .collect();
-                replaced.insert(id, self.with_operands(id, operands));
-            }
-        }
-        self.substituted.insert(key, replaced[&root]);
-        replaced[&root]
-    }
-
-    fn with_operands(&mut self, id: OpId, new: Vec<OpId>) -> OpId {
-        match self.ops[id] {
-            Op::Not(_) => self.not(new[0]),
-            Op::All(_) => self.all(new),
-            Op::Any(_) => self.any(new),
-            Op::AtLeast(k, _) => self.at_least(k, new),
-            Op::Compare(comparison, ..) => self.add(Op::Compare(comparison, new[0], new[1])),
-            Op::NotFinite(_) => self.add(Op::NotFinite(new[0])),
-            Op::Negate(_) => self.add(Op::Negate(new[0])),
-            Op::Arithmetic(operator, ..) => self.arithmetic(operator, new[0], new[1]),
-            Op::Select(..) => self.select(new[0], new[1], new[2]),
-            // These have no operand that varies.
-            Op::Bool(_)
-            | Op::Bit(_)
-            | Op::Literal(_)
-            | Op::Parameter(_)
-            | Op::Scale(_)
-            | Op::Units(..)
-            | Op::Register(_)
-            | Op::Steps => id,
-        }
     }
 }

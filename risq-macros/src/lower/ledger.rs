@@ -1,6 +1,7 @@
 //! Variables and attribute totals as registers, and what each node is charged.
 
-use super::graph::{Changes, Graph};
+use super::graph::Graph;
+use super::substitute::Changes;
 use crate::shared::expr::{ExprId, Operator};
 use crate::shared::model::{Model, NodeKind};
 use crate::shared::program::{Op, OpId, Quantity, Register, Totals};

@@ -5,6 +5,7 @@ mod diagram;
 mod expression;
 mod graph;
 mod ledger;
+mod substitute;
 
 use crate::shared::model::{Action, Effectiveness, Model, Query, QueryForm};
 use crate::shared::program::{Behaviour, Need, Op, OpId, Program, QueryOps};
@@ -64,7 +65,7 @@ impl<'a> Lowering<'a> {
         lowering.constraints =
             model.constraints.iter().map(|written| lowering.expression(written.expr)).collect();
         for (index, &constraint) in lowering.constraints.iter().enumerate() {
-            for &read in lowering.graph.cone(constraint).iter() {
+            for &read in lowering.graph.cone(constraint).keys() {
                 lowering.constraints_reading.entry(read).or_default().push(index);
             }
         }

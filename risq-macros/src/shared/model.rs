@@ -3,6 +3,9 @@
 use super::expr::{Expr, ExprId, Written};
 use serde::{Deserialize, Serialize};
 
+/// The most result rows that one query may have.
+pub const MOST_ROWS: u64 = 10_000_000;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Model {
     pub name: Name,

@@ -183,6 +183,10 @@ impl Program {
         f64::from_bits(state[self.bit_words + register])
     }
 
+    pub fn reads_steps(&self, op: OpId) -> bool {
+        reachable(&self.ops, [op]).iter().any(|&id| self.ops[id] == Op::Steps)
+    }
+
     /// The place of an operation in `formulas`.
     #[inline]
     pub fn formula_index(&self, op: OpId) -> usize {

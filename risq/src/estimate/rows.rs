@@ -14,6 +14,10 @@ const WIDEST_RANGE: f64 = 1e15;
 /// Student's t is not trusted with fewer samples, since costs are skewed.
 const FEWEST_FOR_T: f64 = 1000.0;
 
+/// More than this would take hours even for a small model, and is more likely a slip than a wish.
+const ABSURD_RUNS: f64 = 1e10;
+const ABSURD_STEPS: f64 = 1e11;
+
 /// How a row's interval is found.
 #[derive(Clone, Copy)]
 enum Bound {
@@ -31,9 +35,23 @@ struct Cell {
 
 /// What the most demanding property needs.
 pub(super) struct Need {
-    pub runs: f64,
-    pub property: String,
-    pub delta: f64,
+    runs: f64,
+    property: String,
+    delta: f64,
+    /// The length of a run, as far as it is known.
+    steps_each: f64,
+}
+
+impl Need {
+    /// The number of runs, unless it is out of reach.
+    pub fn affordable(self) -> Result<u64, Error> {
+        let Self { runs, property, delta, steps_each } = self;
+        if runs <= ABSURD_RUNS && runs * steps_each <= ABSURD_STEPS {
+            Ok(runs as u64)
+        } else {
+            Err(Error::TooManyRuns { property, delta, runs })
+        }
+    }
 }
 
 pub(super) struct Rows<'a> {
@@ -48,7 +66,7 @@ impl<'a> Rows<'a> {
             Timing::Steps(steps) => (steps.iter().map(Some).collect(), Some(steps.last())),
             _ => (vec![None], None),
         };
-        let mut ranges = None;
+        let (mut ranges, confidence) = (None, Confidence::new(settings.alpha));
         let mut bound = |measure: &Measure, step| {
             let proved = match measure.probe {
                 _ if matches!(question.timing, Timing::SteadyState) => return Bound::Student,
@@ -60,7 +78,10 @@ impl<'a> Rows<'a> {
             };
             let range =
                 measure.range.map_or(proved, |(low, high)| proved.meet(Interval::new(low, high)));
-            if (0.0..=WIDEST_RANGE).contains(&range.width()) {
+            // A budget that is never approached must not put a delta out of reach.
+            let least = confidence.samples_for_bounded_mean(0.0, range, settings.delta(measure));
+            let is_usable = settings.runs.is_some() || least <= ABSURD_RUNS / 10.0;
+            if is_usable && (0.0..=WIDEST_RANGE).contains(&range.width()) {
                 Bound::Bernstein(range)
             } else {
                 Bound::Student
@@ -84,6 +105,16 @@ impl<'a> Rows<'a> {
         self.cells.iter().all(is_fixed)
     }
 
+    /// A property whose interval leans on Student's t with too few samples to trust it.
+    pub fn scant(&self, tally: &Tally) -> Option<(&str, u64)> {
+        let is_scant = |cell: &Cell, sum: &Sum| {
+            matches!(cell.bound, Bound::Student)
+                && (1..FEWEST_FOR_T as u64 / 10).contains(&sum.count)
+        };
+        let (cell, _, sum) = self.with_sums(tally).find(|(cell, _, sum)| is_scant(cell, sum))?;
+        Some((&self.question.measures[cell.measure].name, sum.count))
+    }
+
     fn with_sums<'t>(
         &'t self,
         tally: &'t Tally,
@@ -100,11 +131,17 @@ impl<'a> Rows<'a> {
     /// With an empty pilot it is the least that could do.
     pub fn need(&self, pilot: &Tally, alpha: f64) -> Need {
         let mut confidence = Confidence::new(alpha);
-        let (mut need, mut share) = (Need { runs: 1.0, property: String::new(), delta: 0.0 }, 1.0);
+        let steps_each = pilot.steps as f64 / pilot.runs.max(1) as f64;
+        let (mut need, mut share) =
+            (Need { runs: 1.0, property: String::new(), delta: 0.0, steps_each }, 1.0);
         let mut raise = |runs: f64, property: &str, delta| {
             if runs > need.runs || runs.is_nan() {
-                need =
-                    Need { runs: runs.ceil().min(f64::MAX), property: property.to_owned(), delta };
+                need = Need {
+                    runs: runs.ceil().min(f64::MAX),
+                    property: property.to_owned(),
+                    delta,
+                    steps_each,
+                };
             }
         };
         if self.question.condition().is_some() {
@@ -133,7 +170,7 @@ impl<'a> Rows<'a> {
         need
     }
 
-    /// The rows, and the name of a property that has samples but is wider than its delta.
+    /// The rows, and the name of a property that has samples but needs more.
     pub fn build(&self, tally: &Tally, alpha: f64) -> Result<(Vec<Row>, Option<&'a str>), Error> {
         let (mut confidence, mut rows, mut too_wide) = (Confidence::new(alpha), Vec::new(), None);
         if self.question.condition().is_some() {
@@ -161,7 +198,11 @@ impl<'a> Rows<'a> {
                     confidence.mean(&sum, delta).map(|interval| interval.meet(possible))
                 }
             };
-            if sum.count > 0 && interval.is_none_or(|interval| interval.width() > delta) {
+            let is_scant =
+                matches!(cell.bound, Bound::Student) && (sum.count as f64) < FEWEST_FOR_T;
+            if sum.count > 0
+                && (is_scant || interval.is_none_or(|interval| interval.width() > delta))
+            {
                 too_wide = Some(self.question.measures[cell.measure].name.as_str());
             }
             let value = match cell.bound {

@@ -7,15 +7,13 @@
 use super::blocks::Sampler;
 use super::log::EventLog;
 use super::options::{Estimate, Settings};
-use super::rows::{Need, Rows};
+use super::rows::Rows;
 use super::tally::Tally;
 use crate::cluster::Cluster;
 use crate::machine::Machine;
 use crate::plan::{Question, Task};
 use crate::{Error, Outcome};
 
-/// More than this would take hours even for a small model, and is more likely a slip than a wish.
-const ABSURD_RUNS: f64 = 1e10;
 /// The part of alpha that is kept for further looks.
 const RESERVE: f64 = 0.05;
 const PILOT_RUNS: u64 = 1024;
@@ -25,15 +23,6 @@ const MOST_PILOT_RUNS: u64 = 1 << 20;
 const MOST_PILOT_RUNS_WITHOUT_A_HIT: u64 = 4096;
 const FIRST_PILOT_STAGE: u16 = 1 << 15;
 
-fn affordable(need: Need) -> Result<u64, Error> {
-    let Need { runs, property, delta } = need;
-    if runs <= ABSURD_RUNS {
-        Ok(runs as u64)
-    } else {
-        Err(Error::TooManyRuns { property, delta, runs })
-    }
-}
-
 /// Refuses what can be seen to be out of reach without a single run.
 pub(super) fn check(
     machine: &Machine,
@@ -42,7 +31,9 @@ pub(super) fn check(
 ) -> Result<(), Error> {
     let settings = options.settings(question)?;
     if settings.runs.is_none() {
-        affordable(Rows::new(machine, question, settings).need(&Tally::default(), settings.alpha))?;
+        Rows::new(machine, question, settings)
+            .need(&Tally::default(), settings.alpha)
+            .affordable()?;
     }
     Ok(())
 }
@@ -59,7 +50,7 @@ pub(super) fn estimate(
     let is_staged = settings.runs.is_none() && !rows.need_no_pilot();
     let mut alpha = if is_staged { settings.alpha * (1.0 - RESERVE) } else { settings.alpha };
     let pilot = if is_staged { pilot(task, &sampler)? } else { Tally::default() };
-    let mut planned = settings.runs.map_or_else(|| affordable(rows.need(&pilot, alpha)), Ok)?;
+    let mut planned = settings.runs.map_or_else(|| rows.need(&pilot, alpha).affordable(), Ok)?;
 
     let (mut tally, mut look) = (Tally::default(), 0);
     loop {
@@ -70,11 +61,11 @@ pub(super) fn estimate(
         }
         let (found, too_wide) = rows.build(&tally, alpha)?;
         let too_wide = too_wide.filter(|_| is_staged && !interrupted);
-        if too_wide.is_none() || affordable(rows.need(&tally, alpha)).is_err() {
+        if too_wide.is_none() || rows.need(&tally, alpha).affordable().is_err() {
             return Ok(Outcome {
                 rows: found,
                 interrupted,
-                ..summary(task.question, &settings, &tally, too_wide)
+                ..summary(task.question, &settings, &tally, too_wide, rows.scant(&tally))
             });
         }
         // The shares 1/(1·2), 1/(2·3), … add up to 1.
@@ -103,6 +94,7 @@ fn summary(
     settings: &Settings,
     tally: &Tally,
     too_wide: Option<&str>,
+    scant: Option<(&str, u64)>,
 ) -> Outcome {
     let mut warnings = Vec::new();
     if tally.undecided > 0 {
@@ -113,7 +105,14 @@ fn summary(
         ));
     }
     if let Some(property) = too_wide {
-        warnings.push(format!("the interval of `{property}` is wider than its delta, which would take over {ABSURD_RUNS:e} runs"));
+        warnings.push(format!(
+            "the interval of `{property}` falls short of its delta, which would take too many runs"
+        ));
+    }
+    if let Some((property, samples)) = scant {
+        warnings.push(format!(
+            "`{property}` has only {samples} samples, too few for its interval to be trusted"
+        ));
     }
     for (measure, drift) in question.measures.iter().zip(&tally.drift) {
         let noise = 4.0 * (drift.variance() / drift.count as f64).sqrt();

@@ -80,7 +80,7 @@ impl<'a> Reader<'a> {
         let counters = (0..graph.counters())
             .filter(|&index| reads(Op::Register(graph.layout.counters[index] - program.bit_words)))
             .collect();
-        let (reads_steps, words) = (reads(Op::Steps), machine.initial.clone());
+        let (reads_steps, words) = (measure.reads_steps(machine), machine.initial.clone());
         Self { machine, measure, graph, ids, counters, reads_steps, words }
     }
 

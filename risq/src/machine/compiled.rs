@@ -4,6 +4,7 @@ use super::tables::Tables;
 use crate::shared::model::Model;
 use crate::shared::program::{GROUP, OpId, Program};
 use crate::vector::{Kernel, VectorFormula};
+use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 
 pub use libm::pow;
@@ -103,4 +104,34 @@ pub fn sized<T, const N: usize>(items: &[T]) -> &[T; N] {
 #[must_use]
 pub fn pick(condition: bool, yes: f64, no: f64) -> f64 {
     f64::from_bits(std::hint::select_unpredictable(condition, yes.to_bits(), no.to_bits()))
+}
+
+/// The values of large shared expressions in one state. Only a bit for each is cleared at the start.
+pub struct Memory<const VALUES: usize, const WORDS: usize> {
+    known: [u64; WORDS],
+    values: [MaybeUninit<f64>; VALUES],
+}
+
+impl<const VALUES: usize, const WORDS: usize> Memory<VALUES, WORDS> {
+    #[inline]
+    #[must_use]
+    #[expect(clippy::new_without_default, reason = "only generated code makes one")]
+    pub fn new() -> Self {
+        Self { known: [0; WORDS], values: [const { MaybeUninit::uninit() }; VALUES] }
+    }
+
+    #[inline]
+    #[must_use]
+    pub fn get(&self, index: usize) -> Option<f64> {
+        // SAFETY: only `set` raises a bit, and it has written the value at that index by then.
+        (self.known[index / 64] >> (index % 64) & 1 == 1)
+            .then(|| unsafe { self.values[index].assume_init() })
+    }
+
+    #[inline]
+    pub fn set(&mut self, index: usize, value: f64) -> f64 {
+        self.values[index].write(value);
+        self.known[index / 64] |= 1 << (index % 64);
+        value
+    }
 }

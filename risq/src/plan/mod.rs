@@ -101,7 +101,10 @@ impl Plan {
 
     /// Refuses the plan before any work if it is empty or too large, or if a scenario is invalid or
     /// fails the engine's own `check`.
-    pub fn validate(&self, check: impl Fn(&Machine) -> Result<(), Error>) -> Result<(), Error> {
+    pub fn validate(
+        &self,
+        check: impl Fn(&Machine) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
         let scenarios = self.counted_scenarios()?;
         if self.questions.is_empty() {
             return Err(Error::request("there is nothing to analyse: the model has no query"));
@@ -114,10 +117,11 @@ impl Plan {
                 format!("the study would have {rows} result rows, and the limit is {MOST_ROWS}");
             return Err(Error::request(reason));
         }
-        (0..scenarios).try_for_each(|scenario| {
-            self.hooks.check()?;
-            check(&self.machine(scenario)?)
-        })
+        let check = |scenario| self.hooks.check().and_then(|()| check(&self.machine(scenario)?));
+        if !self.is_sweep() {
+            return (0..scenarios).try_for_each(check);
+        }
+        self.workers(&self.questions[0])?.map((0..scenarios).collect(), check).into_iter().collect()
     }
 
     pub fn workers(&self, question: &Question) -> Result<Workers, Error> {

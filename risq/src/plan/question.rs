@@ -2,12 +2,10 @@
 
 use crate::machine::Machine;
 use crate::machine::compiled::Compiled;
-use crate::shared::model::{QueryForm, Settings};
-use crate::shared::program::{Op, OpId, reachable};
+use crate::shared::model::{MOST_ROWS, QueryForm, Settings};
+use crate::shared::program::OpId;
 use crate::{Error, Form};
 use std::sync::Arc;
-
-const MOST_ROWS: u64 = 10_000_000;
 
 #[derive(Clone)]
 pub(crate) struct Question {
@@ -75,8 +73,7 @@ impl Measure {
     }
 
     pub fn reads_steps(&self, machine: &Machine) -> bool {
-        let ops = &machine.program().ops;
-        matches!(self.probe, Probe::Op(op) if reachable(ops, [op]).iter().any(|&id| ops[id] == Op::Steps))
+        matches!(self.probe, Probe::Op(op) if machine.program().reads_steps(op))
     }
 
     fn validate(&self) -> Result<(), Error> {

@@ -6,6 +6,7 @@ use crate::shared::expr::{Comparison, Operator};
 use crate::shared::program::{Op, OpId, reachable};
 use std::collections::HashMap;
 
+#[derive(Clone)]
 pub(crate) struct Knowledge<'a> {
     machine: &'a Machine,
     registers: Vec<Interval>,

@@ -12,12 +12,12 @@ pub(crate) use knowledge::Knowledge;
 
 use crate::machine::Machine;
 use crate::shared::expr::Operator;
-use crate::shared::program::{Command, OpId};
+use crate::shared::program::{Command, OpId, reachable};
 use std::collections::HashSet;
 
-/// Steps are followed one by one at least this far, and further while it takes few commands.
+/// Steps are followed one by one at least this far, and further while it takes few operations.
 const FEWEST_FOLLOWED: u64 = 4;
-const MOST_COMMANDS_FOLLOWED: u64 = 20_000;
+const MOST_OPERATIONS_FOLLOWED: usize = 100_000;
 
 pub(crate) struct Ranges<'a> {
     machine: &'a Machine,
@@ -49,8 +49,15 @@ impl<'a> Ranges<'a> {
         let mut updates = commands.iter().flat_map(|command| &command.registers);
         let all_counters = updates
             .all(|&(register, update)| pace::terms(&program.ops, register, update).is_some());
-        let affordable =
-            if all_counters { 0 } else { MOST_COMMANDS_FOLLOWED / commands.len() as u64 };
+        let size = |command: &&Command| {
+            let updates = command.registers.iter().map(|&(_, update)| update);
+            reachable(&program.ops, updates.chain([command.guard, command.fits])).len()
+        };
+        let affordable = if all_counters {
+            0
+        } else {
+            MOST_OPERATIONS_FOLLOWED / commands.iter().map(size).sum::<usize>()
+        } as u64;
         let followed = horizon.unwrap_or(64).min(affordable).max(FEWEST_FOLLOWED);
         let (mut early, mut always) = (Vec::new(), initial.clone());
         loop {

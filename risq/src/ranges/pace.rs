@@ -4,6 +4,7 @@ use super::{Interval, Knowledge};
 use crate::machine::Machine;
 use crate::shared::expr::Operator;
 use crate::shared::program::{Command, Op, OpId, flag_test};
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each interval includes 0.
@@ -40,6 +41,10 @@ pub(super) fn paces(machine: &Machine, always: &[Interval]) -> Vec<Option<Pace>>
     let mut paces = vec![Some(Pace { step: zero, repeated: zero, once: zero }); always.len()];
     let mut once: BTreeMap<(usize, usize), Interval> = BTreeMap::new();
     for command in &machine.behaviour().commands {
+        let mut guarded = Knowledge::new(machine, always.to_vec(), Interval::ALL);
+        if command.registers.is_empty() || !guarded.assume(command.guard) {
+            continue;
+        }
         for &(register, update) in &command.registers {
             let (Some(pace), Some(terms)) = (&mut paces[register], terms(ops, register, update))
             else {
@@ -48,7 +53,7 @@ pub(super) fn paces(machine: &Machine, always: &[Interval]) -> Vec<Option<Pace>>
             };
             let mut by_flag: BTreeMap<Option<usize>, Interval> = BTreeMap::new();
             for (term, negated) in terms {
-                let (amount, flag) = addition(machine, always, command, term, &clearable);
+                let (amount, flag) = addition(machine, &guarded, command, term, &clearable);
                 let sum = by_flag.entry(flag).or_insert(zero);
                 *sum = sum.apply(
                     Operator::Add,
@@ -77,21 +82,20 @@ pub(super) fn paces(machine: &Machine, always: &[Interval]) -> Vec<Option<Pace>>
 /// A term's range, and a flag that adding it sets for good, so that it is added once at most.
 fn addition(
     machine: &Machine,
-    always: &[Interval],
+    guarded: &Knowledge<'_>,
     command: &Command,
     term: OpId,
     clearable: &BTreeSet<usize>,
 ) -> (Interval, Option<usize>) {
     let ops = &machine.program().ops;
-    let mut conditions = vec![command.guard];
+    let (mut conditions, mut knowledge) = (vec![command.guard], Cow::Borrowed(guarded));
     if let Op::Select(condition, _, otherwise) = ops[term]
         && ops[otherwise].known() == Some(0.0)
     {
         conditions.insert(0, condition);
-    }
-    let mut knowledge = Knowledge::new(machine, always.to_vec(), Interval::ALL);
-    if !conditions.iter().all(|&condition| knowledge.assume(condition)) {
-        return (Interval::point(0.0), None);
+        if !knowledge.to_mut().assume(condition) {
+            return (Interval::point(0.0), None);
+        }
     }
     let parts = conditions
         .iter()

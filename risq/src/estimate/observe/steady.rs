@@ -7,6 +7,9 @@ use crate::estimate::tally::Tally;
 use crate::stats::Sum;
 use rand_chacha::ChaCha8Rng;
 
+/// A deadlocked run stays as it is, so it can be read where a rate such as `x / steps` has settled.
+const FAR_STEPS: [u64; 2] = [1 << 52, 1 << 53];
+
 impl Observer<'_> {
     /// Each run gives one sample: its average over its second half, or its last value if it deadlocks.
     pub(super) fn in_steady_state(
@@ -44,8 +47,7 @@ impl Observer<'_> {
                         totals[part][property][usize::from(batch.ids[position])] / quarter as f64
                     })
                 } else {
-                    [1, 2]
-                        .map(|part| batch.value(&measure.probe, warm_up + part * quarter, position))
+                    FAR_STEPS.map(|step| batch.value(&measure.probe, step, position))
                 };
                 averages.push(f64::midpoint(third, fourth));
                 drifts.push(fourth - third);

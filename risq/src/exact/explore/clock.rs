@@ -15,9 +15,9 @@ pub(in crate::exact) struct Clock {
 impl Clock {
     pub fn new(machine: &Machine, condition: OpId) -> Self {
         let ops = &machine.program().ops;
-        let reads_steps = |id| reachable(ops, [id]).iter().any(|&id| ops[id] == Op::Steps);
         let mut comparisons = reachable(ops, [condition]);
-        comparisons.retain(|&id| matches!(ops[id], Op::Compare(..)) && reads_steps(id));
+        comparisons
+            .retain(|&id| matches!(ops[id], Op::Compare(..)) && machine.program().reads_steps(id));
         let in_any_state = |op, step| {
             let registers = vec![Interval::ALL; machine.program().registers.len()];
             Knowledge::new(machine, registers, onwards(step)).range(op)
