@@ -1,4 +1,37 @@
 //! Quantitative security risk analysis: the RisQFLan language, compiled into Rust.
+//!
+//! ```
+//! use risq::{Exact, Parameter, Study};
+//!
+//! risq::risqflan! {
+//!     begin model Door
+//!     begin parameters Skill = 1 end parameters
+//!     begin attack nodes Open end attack nodes
+//!     begin attacker behaviour
+//!         begin attack
+//!             attacker = Thief
+//!             states = trying
+//!             transitions = trying -(succ(Open), Skill)-> trying, trying -(fail(Open), 3)-> trying
+//!         end attack
+//!     end attacker behaviour
+//!     begin analysis query = eval from 2 to 2 by 1 : {Open} end analysis
+//!     end model
+//! }
+//!
+//! let results = Study::<Door>::new().set(Parameter::<Door>::Skill, 3.0).exact(&Exact::new())?;
+//! assert_eq!(results.outcomes[0].rows[0].value, Some(0.75));
+//! # Ok::<(), risq::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Compile a model | [`risqflan!`], [`include_risqflan!`], and the [`Model`] that they define |
+//! | Give it a command line | `risq::main`, with the default feature `cli` |
+//! | Estimate, solve, sweep and report | [`Study`], which gives [`Results`] |
+//! | Ask your own questions | [`Query`] and [`Property`] |
+//! | Step, explain, explore, export and draw | [`Scenario`] and its [`State`] |
+//!
+//! The language and the methods are in the manual, in the repository's `docs` folder.
 
 mod api;
 mod batch;
