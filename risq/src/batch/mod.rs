@@ -26,7 +26,7 @@ trait Stepper {
     fn advance(&mut self, runs: usize) -> Result<(), Error>;
     /// Does what [`retire`] does to every field of a run.
     fn retire(&mut self, positions: &[usize], runs: usize);
-    fn read(&self, position: usize, state: &mut [u64]);
+    fn state(&mut self, position: usize) -> &[u64];
 
     /// Each of these is a shortcut that may decline; the batch then evaluates run by run.
     fn count(&self, _probe: &Probe, _runs: usize) -> Option<u32> {
@@ -108,7 +108,6 @@ pub(crate) struct Batch<'a> {
     /// The runs that have deadlocked, when recording.
     pub deadlocked: Vec<u16>,
     positions: Vec<usize>,
-    state: Vec<u64>,
     bitmap: Bitmap,
     values: Box<Column<f64>>,
 }
@@ -137,7 +136,6 @@ impl<'a> Batch<'a> {
             record: recording.then(Vec::new),
             deadlocked: Vec::new(),
             positions: Vec::with_capacity(CAPACITY),
-            state: machine.initial.clone(),
             bitmap: [0; _],
             values: Column::boxed(),
         }
@@ -197,8 +195,7 @@ impl<'a> Batch<'a> {
     }
 
     pub fn state(&mut self, position: usize) -> &[u64] {
-        self.stepper.read(position, &mut self.state);
-        &self.state
+        self.stepper.state(position)
     }
 
     pub fn value(&mut self, probe: &Probe, steps: u64, position: usize) -> f64 {

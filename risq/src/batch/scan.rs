@@ -120,15 +120,7 @@ impl<'a> Scan<'a> {
     }
 
     fn flag(&self, probe: &Probe) -> Option<usize> {
-        match *probe {
-            Probe::Op(op) if self.set != InstructionSet::Scalar => {
-                match self.machine.program().ops[op] {
-                    Op::Bit(bit) => Some(bit),
-                    _ => None,
-                }
-            }
-            _ => None,
-        }
+        probe.flag(self.machine).filter(|_| self.set != InstructionSet::Scalar)
     }
 }
 
@@ -196,8 +188,9 @@ impl Stepper for Scan<'_> {
             .for_each(|column| retire(&mut column.0[..runs], positions));
     }
 
-    fn read(&self, position: usize, state: &mut [u64]) {
-        self.columns.read(position, state);
+    fn state(&mut self, position: usize) -> &[u64] {
+        self.columns.read(position, &mut self.state);
+        &self.state
     }
 
     fn count(&self, probe: &Probe, runs: usize) -> Option<u32> {

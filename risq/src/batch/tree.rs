@@ -9,6 +9,7 @@ use super::{Stepper, retire};
 use crate::Error;
 use crate::machine::Machine;
 use crate::machine::readers::Readers;
+use crate::plan::Probe;
 use crate::shared::program::GROUP;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -214,7 +215,17 @@ impl Stepper for Trees<'_> {
         retire(&mut self.runs[..runs], positions);
     }
 
-    fn read(&self, position: usize, state: &mut [u64]) {
-        state.copy_from_slice(&self.runs[position].state);
+    fn state(&mut self, position: usize) -> &[u64] {
+        &self.runs[position].state
+    }
+
+    fn count(&self, probe: &Probe, runs: usize) -> Option<u32> {
+        let bit = probe.flag(self.rules.machine)?;
+        Some(
+            self.runs[..runs]
+                .iter()
+                .map(|run| (run.state[bit / 64] >> (bit % 64) & 1) as u32)
+                .sum(),
+        )
     }
 }

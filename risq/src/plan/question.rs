@@ -3,7 +3,7 @@
 use crate::machine::Machine;
 use crate::machine::compiled::Compiled;
 use crate::shared::model::{MOST_ROWS, QueryForm, Settings};
-use crate::shared::program::OpId;
+use crate::shared::program::{Op, OpId};
 use crate::{Error, Form};
 use std::sync::Arc;
 
@@ -50,6 +50,15 @@ pub(crate) enum Probe {
     Op(OpId),
     /// It may read any part of the state, but not the step count.
     Closure(Arc<Closure>),
+}
+
+impl Probe {
+    /// The position of the flag, if the probe is just that.
+    #[inline]
+    pub fn flag(&self, machine: &Machine) -> Option<usize> {
+        let Self::Op(op) = *self else { return None };
+        if let Op::Bit(bit) = machine.program().ops[op] { Some(bit) } else { None }
+    }
 }
 
 impl Steps {
