@@ -8,10 +8,10 @@ use serde_json::Value;
 fn assert_whole(saved: &Value, reopened: &Value) {
     match saved {
         Value::Object(fields) => {
-            fields.iter().for_each(|(name, value)| assert_whole(value, &reopened[name]))
+            fields.iter().for_each(|(name, value)| assert_whole(value, &reopened[name]));
         }
         Value::Array(items) => {
-            items.iter().enumerate().for_each(|(index, item)| assert_whole(item, &reopened[index]))
+            items.iter().enumerate().for_each(|(index, item)| assert_whole(item, &reopened[index]));
         }
         _ => assert_eq!(saved, reopened),
     }
