@@ -13,10 +13,9 @@ import stormpy  # type: ignore[import-untyped,import-not-found,unused-ignore]
 def main(path: str, formula: str) -> None:
     start = time.perf_counter()
     program = stormpy.parse_prism_program(path, prism_compatibility=True)
-    properties = stormpy.parse_properties_for_prism_program(formula, program)
-    model = stormpy.build_model(program, properties)
-    result = stormpy.model_checking(model, properties[0], only_initial_states=True)
-    value = result.at(model.initial_states[0])
+    model = stormpy.build_model(program)
+    result = stormpy.model_checking(model, stormpy.parse_property(formula))
+    value = result.get_value(model.initial_states[0])
     seconds = time.perf_counter() - start
     print(json.dumps({"value": value, "seconds": seconds, "states": model.nr_states}))
 

@@ -51,3 +51,12 @@ fn a_simulate_block_does_not_stand_in_the_way_of_a_large_sweep() {
     assert_contains(&finished.stdout, &["200 scenarios"]);
     assert_contains(&finished.stderr, &["the simulate block is left out"]);
 }
+
+#[test]
+fn newcomers_slips_get_a_way_out() {
+    let cli = Cli::new("Door");
+    cli.fails("--set Budget=4 exact", 2, &["put the command before its options"]);
+    cli.fails("draw diagram --output door.PNG", 2, &["door.PNG", "does not write"]);
+    cli.fails("exact --set Budget=1,000", 2, &["a comma separates values"]);
+    assert!(cli.files().is_empty());
+}

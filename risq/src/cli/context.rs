@@ -17,6 +17,9 @@ use std::time::{Duration, Instant};
 /// Signals this close together are one Ctrl-C: `timeout` signals both a process and its group.
 const ECHO: Duration = Duration::from_millis(200);
 
+/// A file with one of these extensions would not open, whatever risq wrote to it.
+const FOREIGN: [&str; 8] = ["docx", "gif", "jpeg", "jpg", "ods", "pdf", "png", "xlsx"];
+
 pub(super) struct Context {
     pub compiled: &'static Compiled,
     pub console: Arc<Console>,
@@ -44,6 +47,14 @@ impl Context {
     /// path fails at once, and call [`Output::finish`] after it.
     pub fn output(&self, path: Option<&Path>) -> Result<Output, Error> {
         let path = path.unwrap_or(Path::new("-"));
+        let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+        if extension.is_some_and(|extension| FOREIGN.iter().any(|foreign| extension == *foreign)) {
+            let reason = format!(
+                "`{}` names a format that risq does not write; --help lists those that it does",
+                path.display()
+            );
+            return Err(Error::request(reason));
+        }
         let destination = Destination::of(path)?;
         if let Destination::File(file) = &destination
             && !self.claimed.borrow_mut().insert(file.clone())

@@ -12,6 +12,7 @@ use std::path::PathBuf;
 #[group(skip)]
 pub(super) struct Options {
     /// What to draw
+    #[arg(value_name = "diagram|behaviour")]
     subject: Subject,
     #[command(flatten)]
     scenarios: Scenarios,

@@ -36,7 +36,7 @@ pub(super) struct Sampling {
     /// The same seed gives the same results [default: 0]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     pub seed: Option<u64>,
-    /// Cut off `when` runs after this many steps [default: 10000]
+    /// The most steps of `when` and steady-state runs [default: 10000]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     max_steps: Option<u64>,
     /// Write every run to this CSV event log [default: the model's]

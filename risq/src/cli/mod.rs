@@ -20,6 +20,7 @@ mod values;
 
 use crate::machine::compiled::Compiled;
 use crate::{Error, Model};
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use context::Context;
 use std::io::Write;
@@ -94,6 +95,11 @@ fn lead(parsed: Result<Arguments, clap::Error>, context: &Context) -> u8 {
         context.cluster.as_ref().map_or(Ok(()), |cluster| cluster.leave(result.as_ref().err()));
     if let Some(mistake) = parsed.err().filter(clap::Error::use_stderr) {
         context.console.say(&mistake.to_string());
+        if mistake.get(ContextKind::InvalidSubcommand).is_some()
+            && mistake.kind() == ErrorKind::ArgumentConflict
+        {
+            context.console.say("\nhelp: put the command before its options\n");
+        }
         return WRONG_USAGE;
     }
     context.console.clear_progress();

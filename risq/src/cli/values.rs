@@ -15,7 +15,13 @@ pub(super) fn count(text: &str) -> Result<u64, String> {
 /// Numbers and `from:to:by` ranges, separated by commas.
 pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
     let mut numbers = Vec::new();
-    for item in text.split(',') {
+    for (index, item) in text.split(',').enumerate() {
+        if item.contains('=') {
+            return Err("give each parameter a --set of its own".into());
+        }
+        if index > 0 && matches!(item.as_bytes(), [b'0', b'0'..=b'9', ..]) {
+            return Err("a comma separates values; write 1000 or 1.05 for a single one".into());
+        }
         match item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] {
             [value] => numbers.push(value),
             [from, to, by] => numbers.extend(range(from, to, by)?),
@@ -29,7 +35,7 @@ pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
 }
 
 fn number(text: &str) -> Result<f64, String> {
-    match text.trim().parse::<f64>() {
+    match text.trim().replace('_', "").parse::<f64>() {
         // Adding zero turns -0 into 0.
         Ok(number) if number.is_finite() => Ok(number + 0.0),
         _ if text.trim().is_empty() => Err("a number is missing".into()),
@@ -94,6 +100,8 @@ mod tests {
             ("0:1", "three parts"),
             ("0:inf:1", "not a finite number"),
             ("1,,2", "missing"),
+            ("1,000", "a comma separates values"),
+            ("1,Skill=2", "--set of its own"),
             ("0:1:1e-12", "1000000000001 values"),
             ("0:1e300:1", "too far apart"),
         ] {

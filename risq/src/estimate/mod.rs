@@ -59,9 +59,9 @@ pub(crate) fn run(
         cluster.agree_on(&fingerprint(plan, options))?;
     }
     options.validate()?;
-    plan.validate(|machine| {
-        plan.questions.iter().try_for_each(|question| stages::check(machine, question, options))
-    })?;
+    plan.validate()?;
+    let first = plan.machine(0)?;
+    plan.questions.iter().try_for_each(|question| stages::check(&first, question, options))?;
     let (mut outcomes, count_task) = (Vec::new(), plan.task_counter());
     for question in &plan.questions {
         let log = logs.iter_mut().find(|log| log.covers(question));

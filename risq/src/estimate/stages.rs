@@ -23,7 +23,7 @@ const MOST_PILOT_RUNS: u64 = 1 << 20;
 const MOST_PILOT_RUNS_WITHOUT_A_HIT: u64 = 4096;
 const FIRST_PILOT_STAGE: u16 = 1 << 15;
 
-/// Refuses what can be seen to be out of reach without a single run.
+/// Refuses what can be seen to be out of reach without a single run, which is the same in every scenario.
 pub(super) fn check(
     machine: &Machine,
     question: &Question,

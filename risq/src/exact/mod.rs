@@ -78,7 +78,7 @@ impl Job<'_> {
 
 pub(crate) fn run(plan: &Plan, options: &Exact) -> Result<Results, Error> {
     let limits = Limits::new(options)?;
-    plan.validate(|_| Ok(()))?;
+    plan.validate()?;
     let (finished, mut outcomes) = (plan.task_counter(), Vec::new());
     for question in &plan.questions {
         outcomes.extend(sweep::answer_all(plan, question, limits, &finished)?);

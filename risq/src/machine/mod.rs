@@ -117,8 +117,10 @@ impl Machine {
         let first_command = self.behaviour.first_command[at];
         for (index, group) in groups.iter().enumerate() {
             let weights = (group.weights)(state, &self.constants);
-            let mut offered =
-                (0..GROUP).fold(0, |bits, place| bits | u8::from(weights[place] > 0.0) << place);
+            // Comparing as integers keeps these loads as narrow as the stores just made, which spares a stall.
+            let mut offered = (0..GROUP).fold(0, |bits, place| {
+                bits | u8::from(weights[place].to_bits().cast_signed() > 0) << place
+            });
             if let Some(fits) = group.fits
                 && offered != 0
             {

@@ -99,12 +99,8 @@ impl Plan {
         Ok(scenarios)
     }
 
-    /// Refuses the plan before any work if it is empty or too large, or if a scenario is invalid or
-    /// fails the engine's own `check`.
-    pub fn validate(
-        &self,
-        check: impl Fn(&Machine) -> Result<(), Error> + Sync,
-    ) -> Result<(), Error> {
+    /// Refuses the plan before any work if it is empty or too large, or if a scenario is invalid.
+    pub fn validate(&self) -> Result<(), Error> {
         let scenarios = self.counted_scenarios()?;
         if self.questions.is_empty() {
             return Err(Error::request("there is nothing to analyse: the model has no query"));
@@ -117,7 +113,7 @@ impl Plan {
                 format!("the study would have {rows} result rows, and the limit is {MOST_ROWS}");
             return Err(Error::request(reason));
         }
-        let check = |scenario| self.hooks.check().and_then(|()| check(&self.machine(scenario)?));
+        let check = |scenario| self.hooks.check().and_then(|()| self.machine(scenario).map(drop));
         if !self.is_sweep() {
             return (0..scenarios).try_for_each(check);
         }

@@ -97,11 +97,13 @@ fn prepare(model: &Path, goal: Goal) -> Result<PathBuf, Failure> {
         return Ok(program);
     }
     scratch.fill(&text, &sources.dependency()?)?;
-    if goal == Goal::Build || !scratch.was_used() {
-        let wait = if scratch.was_used() { "" } else { " (the first time takes a few minutes)" };
+    let is_warm = scratch.has_reached(goal);
+    if goal == Goal::Build || !is_warm {
+        let wait = if is_warm { "" } else { " (the first time takes a few minutes)" };
         say(&format!("compiling {}{wait}\n", model.display()));
     }
     let built = cargo::compile(scratch.folder(), goal, entry.key())?;
+    scratch.mark_reached(goal);
     show(&built.diagnostics);
     if !built.succeeded {
         return Err(format!("could not compile `{}`", model.display()));

@@ -1,5 +1,6 @@
 //! The one crate in which every model is compiled, so that they share risq's compiled dependencies.
 
+use crate::cargo::Goal;
 use crate::{Failure, cannot, say};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -35,8 +36,18 @@ impl Scratch {
         &self.folder
     }
 
-    pub fn was_used(&self) -> bool {
-        self.folder.join("Cargo.lock").exists()
+    /// Whether risq's library has been compiled for this goal. Checking and building share little.
+    pub fn has_reached(&self, goal: Goal) -> bool {
+        self.marker(goal).exists()
+    }
+
+    pub fn mark_reached(&self, goal: Goal) {
+        // Without the marker, a notice is merely shown once more.
+        let _ = File::create(self.marker(goal));
+    }
+
+    fn marker(&self, goal: Goal) -> PathBuf {
+        self.folder.join(if goal == Goal::Build { "built" } else { "checked" })
     }
 
     /// `dependency` says where risq is, as the inside of a TOML table.
