@@ -100,18 +100,19 @@ def simulation() -> None:
         median = json.loads((folder / "estimates.json").read_text())["median"]["point_estimate"]
         return float(median / elements)
 
-    draw, ways = each("yardstick", "draw"), ["default", "avx2", "portable", "trees", "by_hand"]
-    print(f"One draw takes {draw:.2f} ns. Draws a step, on one thread:\n")
+    ways = ["default", "avx2", "portable", "trees", "by_hand"]
+    print("Draws a step, on one thread:\n")
     rows = [
         [
             model,
-            *(f"{each(model, way) / draw:.1f}".replace("nan", "") for way in ways),
+            *(f"{each(model, way) / each(model, 'draw'):.1f}".replace("nan", "") for way in ways),
+            f"{each(model, 'draw'):.2f}",
             f"{1e3 / each(model, 'default'):.0f}",
             f"{each(model, 'default') / each(model, 'two_threads'):.2f}",
         ]
         for model in ["bank_robbery", "bypassing_8021x", "campaign10", "campaign100"]
     ]
-    table(["Model", *ways, "million steps/s", "two threads / one"], rows)
+    table(["Model", *ways, "ns a draw", "million steps/s", "two threads / one"], rows)
     alone, shared = each("small_jobs", "sweep"), each("small_jobs", "sweep_on_two_threads")
     print(f"A sweep takes {alone / 1e6:.2f} ms a point; two threads / one: {alone / shared:.2f}\n")
 

@@ -39,14 +39,17 @@ fn measure<T>(
     group.bench_function(name, |bencher| bencher.iter(&mut work));
 }
 
-fn yardsticks(criterion: &mut Criterion) {
+/// A shared machine's speed drifts, so the unit is measured again beside each model.
+fn draws(criterion: &mut Criterion, group: &str) {
     const DRAWS: u64 = 1_000_000;
-    const RUNS: u32 = 100_000;
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    measure(criterion, "yardstick", "draw", DRAWS, || {
+    measure(criterion, group, "draw", DRAWS, || {
         (0..DRAWS).fold(0, |all, _| all ^ random.next_u32())
     });
+}
 
+fn hand_written(criterion: &mut Criterion) {
+    const RUNS: u32 = 100_000;
     let counts = by_hand::estimate(RUNS);
     let robbed = f64::from(counts.active[by_hand::HORIZON][0]) / f64::from(RUNS);
     assert!((robbed - 1.0 / 6.0).abs() < 0.005, "the hand-written loop is another model: {robbed}");
@@ -62,10 +65,13 @@ fn steps<M: Model>(
     others: &[(&str, Stepping)],
 ) {
     let study = study.own_query(1);
+    draws(criterion, group);
     let defaults = [("default", 1, Stepping::default()), ("two_threads", 2, Stepping::default())];
     for (name, threads, stepping) in
         defaults.into_iter().chain(others.iter().map(|&(name, stepping)| (name, 1, stepping)))
     {
+        // Forced on a small model, trees are many times slower.
+        let runs = if matches!(stepping, Stepping::Trees) { runs / 32 } else { runs };
         let (study, options) =
             (study.clone().threads(threads), Estimate::new().runs(runs).__stepping(stepping));
         let estimate = || study.estimate(&options).expect("the model is valid");
@@ -98,11 +104,11 @@ fn main() {
         .chain([("trees", Stepping::Trees)])
         .collect();
 
-    yardsticks(&mut criterion);
+    hand_written(&mut criterion);
     steps(&mut criterion, "bank_robbery", Study::<BankRobbery>::new(), 2_000_000, &others);
     let average_b = Study::<Bypassing8021x>::new().attacker(Attacker::<Bypassing8021x>::AverageB);
-    steps(&mut criterion, "bypassing_8021x", average_b, 65_536, &others);
-    steps(&mut criterion, "campaign10", Study::<campaign10::Campaign>::new(), 131_072, &others);
+    steps(&mut criterion, "bypassing_8021x", average_b, 131_072, &others);
+    steps(&mut criterion, "campaign10", Study::<campaign10::Campaign>::new(), 262_144, &others);
     steps(&mut criterion, "campaign100", Study::<campaign100::Campaign>::new(), 4_000, &[]);
     small_jobs(&mut criterion);
     criterion.final_summary();
