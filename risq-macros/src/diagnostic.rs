@@ -5,6 +5,10 @@ const MOST_SHOWN: usize = 20;
 const LONGEST_MESSAGE: usize = 600;
 const LONGEST_QUOTE: usize = 60;
 
+/// The parser says this of a bare name, and the checker of one in `has(…)` or in a number.
+pub const STATES_ARE_NOT_TESTED: &str =
+    "states cannot be tested: set a variable in the transitions into the state, and compare that";
+
 /// A range of bytes in `Source::text`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Place {

@@ -109,7 +109,7 @@ fn classify(rest: &str) -> (Kind, usize) {
         [b'0'..=b'9', ..] => (Kind::Number, number_length(rest)),
         [b'/', b'*', ..] => (Kind::Invalid, rest.len()),
         [b'-', b'>', ..] | [b'<' | b'>' | b'=' | b'!', b'=', ..] => (Kind::Symbol, 2),
-        [b'&', b'&', ..] | [b'|', b'|', ..] | [b'=', b'>', ..] => (Kind::Invalid, 2),
+        [b'&', b'&', ..] | [b'|', b'|', ..] | [b'=', b'>' | b'<', ..] => (Kind::Invalid, 2),
         [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b':', ..]
         | [b'+' | b'-' | b'*' | b'/' | b'^' | b'<' | b'>' | b'=' | b'!', ..] => (Kind::Symbol, 1),
         // There are no escapes, so that Windows paths read as they are written.

@@ -144,6 +144,10 @@ impl<'a> Checker<'a> {
                 }
                 found => found,
             };
+            if let Some(error) = self.slip_in_arguments(entry) {
+                self.errors.push(error);
+                continue;
+            }
             let attackers = entry.attackers.as_ref().map(|names| {
                 names.iter().filter_map(|name| self.attacker(name).flatten()).collect()
             });
@@ -154,5 +158,22 @@ impl<'a> Checker<'a> {
                 self.model.effectiveness.push(Effectiveness { defence, attackers, attacks, value });
             }
         }
+    }
+
+    /// The error for `Wall(all, A)` or `Wall(A, Eve)`, where "unknown name" would mislead.
+    fn slip_in_arguments(&self, entry: &syntax::Effectiveness) -> Option<Diagnostic> {
+        let is_attacker = |name: &&Name| self.attackers.get(name).is_some();
+        let is_node = |name: &&Name| matches!(self.symbols.get(name), Some(Symbol::Node(_)));
+        let mut first = entry.attackers.iter().flatten().filter(|name| !is_attacker(name));
+        let mut second = entry.attacks.iter().flatten().filter(|name| !is_node(name));
+        let mut unknown = first.clone().chain(second.clone());
+        if let Some(name) = unknown.find(|name| name.text.eq_ignore_ascii_case("ALL")) {
+            let error = Diagnostic::new(name.place, format!("unknown name `{}`", name.text));
+            return Some(error.help("upper and lower case differ: write `ALL`"));
+        }
+        let name = first.find(is_node).or_else(|| second.find(is_attacker))?;
+        let message = format!("`{}` is on the wrong side of the comma", name.text);
+        let help = format!("the attacker comes first: `{}(Attacker, Attack)`", entry.defence.text);
+        Some(Diagnostic::new(name.place, message).help(help))
     }
 }

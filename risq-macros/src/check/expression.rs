@@ -1,7 +1,7 @@
 //! Resolves the names in an expression, according to where it stands.
 
 use super::{Checker, Symbol};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::{Diagnostic, Place, STATES_ARE_NOT_TESTED};
 use crate::lexer::as_written;
 use crate::shared::expr::{Expr, ExprId, Written, constant_values};
 use crate::syntax::{Expression, Function, Name, Term};
@@ -97,6 +97,9 @@ impl Checker<'_> {
             self.errors.push(error.help(format!("write `value({})` for its total", name.text)));
             return None;
         }
+        if scope.rule_against_state().is_none() {
+            self.refuse_state(name)?;
+        }
         let symbol = self.symbols.find(name, ["name", home], self.errors)?;
         match (symbol, scope) {
             (
@@ -132,11 +135,23 @@ impl Checker<'_> {
         match function {
             Function::Value => attribute().map(Expr::Value),
             Function::DefenderValue => attribute().map(Expr::DefenderValue),
-            Function::Has => self.node(name).map(Expr::Has),
+            Function::Has => self.refuse_state(name).and_then(|()| self.node(name)).map(Expr::Has),
             Function::Allowed => {
                 self.attack(name, "`allowed` takes an attack node").map(Expr::Allowed)
             }
         }
+    }
+
+    /// Fails if `name` means nothing but a state of some behaviour.
+    fn refuse_state(&mut self, name: &Name) -> Option<()> {
+        let mut states = self.syntax.behaviours.iter().flat_map(|behaviour| &behaviour.states);
+        let needs_message = self.symbols.get(name).is_none() && !self.errors.is_full();
+        if needs_message && states.any(|state| state.text == name.text) {
+            let message = format!("`{}` is a state of an attacker", name.text);
+            self.errors.push(Diagnostic::new(name.place, message).help(STATES_ARE_NOT_TESTED));
+            return None;
+        }
+        Some(())
     }
 
     fn steps(&mut self, place: Place, scope: Scope) -> Option<Expr> {

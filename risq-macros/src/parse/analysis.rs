@@ -71,18 +71,25 @@ impl Parser<'_> {
     }
 
     fn query(&mut self) -> Parsed<Query> {
+        let steady = "write `at steady-state by BM : {…}`";
+        if self.token.text.starts_with("steady") {
+            return Err(self.expected("`at`").help(steady));
+        }
         let form = match self.choice(&["from", "when", "at"])? {
             "from" => {
                 let from = self.number()?;
                 self.expect("to")?;
                 let to = self.number()?;
-                self.expect("by")?;
+                self.expect("by").map_err(|error| {
+                    error.or_help("say how far apart the steps are: `from 0 to 20 by 1 : {…}`")
+                })?;
                 QueryForm::Steps { from, to, by: self.number()? }
             }
             "when" => QueryForm::When(self.condition()?),
             _ => {
-                self.expect_words("steady - state by")?;
-                self.choice(&["BM", "RD"])?;
+                self.expect_words("steady - state by")
+                    .and_then(|()| self.choice(&["BM", "RD"]))
+                    .map_err(|error| error.help(steady))?;
                 QueryForm::SteadyState
             }
         };

@@ -1,9 +1,11 @@
 //! Behaviours, their transitions, and actions.
 
 use super::cursor::{Parsed, Parser};
+use crate::diagnostic::{Diagnostic, brief};
+use crate::lexer::as_written;
 use crate::limits;
 use crate::shared::model::Action as Resolved;
-use crate::syntax::{Action, Behaviour, Expression, Transition};
+use crate::syntax::{Action, Assignment, Behaviour, Expression, Transition};
 
 const TITLE: &str = "attack";
 
@@ -38,7 +40,8 @@ impl Parser<'_> {
         self.expect_words("states =")?;
         let mut states = Vec::new();
         while states.is_empty() || !(self.is("transitions") || self.is("end")) {
-            if !states.is_empty() && matches!(self.second().text, "=" | "-") {
+            if !states.is_empty() && matches!(self.texts_ahead::<3>(), [_, "=", _] | [_, "-", "("])
+            {
                 return Err(self.expected_one_of(&["transitions"]));
             }
             states.push(self.name("a state")?);
@@ -66,7 +69,7 @@ impl Parser<'_> {
         let mut effects = Vec::new();
         let mut has_more = self.has_another_argument();
         if has_more && self.effects_begin() {
-            effects = self.list(["{", "}"], |parser| parser.assignment("a variable"))?;
+            effects = self.list(["{", "}"], Self::effect)?;
             has_more = self.has_another_argument();
         }
         let guard = if has_more { Some(self.condition()?) } else { None };
@@ -85,8 +88,27 @@ impl Parser<'_> {
 
     /// Tells `{x = 1}` from the guard `{x == 1}`.
     fn effects_begin(&self) -> bool {
-        let mut texts = self.upcoming().map(|token| token.text);
-        self.is("{") && (texts.nth(1) == Some("}") || texts.next() == Some("="))
+        let [open, inside @ ..] = self.texts_ahead::<5>();
+        open == "{" && (matches!(inside, ["}", ..] | [_, "=", ..]) || is_shorthand(inside))
+    }
+
+    fn effect(&mut self) -> Parsed<Assignment> {
+        if !is_shorthand(self.texts_ahead()) {
+            return self.assignment("a variable");
+        }
+        let name = brief(&self.name("a variable")?.text);
+        let (first, second) = (self.advance(), self.advance());
+        let mut operand = "1".to_owned();
+        if second.text == "=" {
+            let value = self.number()?;
+            operand = brief(&as_written(&self.source.text, value.place));
+            if value.terms.len() > 1 {
+                operand = format!("({operand})");
+            }
+        }
+        let message = format!("there is no operator `{}{}`", first.text, second.text);
+        let help = format!("write `{name} = {name} {} {operand}`", first.text);
+        Err(Diagnostic::new(first.place.to(second.place), message).help(help))
     }
 
     fn action(&mut self) -> Parsed<Action> {
@@ -108,4 +130,12 @@ impl Parser<'_> {
         self.expect_words(") ->")?;
         Ok((action, self.condition()?))
     }
+}
+
+/// Whether the tokens start like `x += 1` or `x++`. In a guard, `x - -1` is a number.
+fn is_shorthand(texts: [&str; 4]) -> bool {
+    matches!(
+        texts,
+        [_, "+" | "-" | "*" | "/", "=", _] | [_, "+", "+", _] | [_, "-", "-", "," | "}"]
+    )
 }

@@ -1,6 +1,6 @@
 //! Moving through the tokens: expecting, listing, and getting back on track after an error.
 
-use super::hints::{self, is_reserved};
+use super::hints::{self, NAME_RULE, is_reserved};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::lexer::{self, Kind, Token};
 use crate::source::Source;
@@ -61,6 +61,12 @@ impl<'a> Parser<'a> {
         lexer::tokens_from(&self.source.text, self.token.place.start)
     }
 
+    /// The texts of the next few tokens, from the current one on; empty past the end.
+    pub fn texts_ahead<const N: usize>(&self) -> [&'a str; N] {
+        let mut tokens = self.upcoming();
+        std::array::from_fn(|_| tokens.next().map_or("", |token| token.text))
+    }
+
     pub fn is(&self, text: &str) -> bool {
         self.token.text == text
     }
@@ -88,7 +94,20 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
-        hints::unexpected(self.token, self.previous, what)
+        let error = hints::unexpected(self.token, self.previous, what);
+        if self.is_hyphen_in_name() { error.help(NAME_RULE) } else { error }
+    }
+
+    /// Whether this is the `-` of `Zero-Day`, as opposed to the first of `Goal-AND->`.
+    pub fn is_hyphen_in_name(&self) -> bool {
+        let text = &self.source.text;
+        if !self.is("-") {
+            return false;
+        }
+        let (before, after) = (lexer::token_at(text, self.previous.start), self.second());
+        matches!((before.kind, after.kind), (Kind::Word, Kind::Word | Kind::Number))
+            && before.place.end + 1 == after.place.start
+            && !text[after.place.end..].starts_with("->")
     }
 
     pub fn expected_one_of(&self, words: &[&str]) -> Diagnostic {
@@ -101,6 +120,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
+        if self.token.kind == Kind::Number && self.token.text.parse::<f64>().is_err() {
+            return Err(self.expected(what).help(NAME_RULE));
+        }
         if self.token.kind != Kind::Word {
             return Err(self.expected(what));
         }

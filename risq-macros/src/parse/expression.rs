@@ -1,8 +1,8 @@
 //! Numbers and conditions. Only parentheses recurse; chains and runs of signs are loops.
 
 use super::cursor::{Parsed, Parser};
-use super::hints::{is_connective, misspelt};
-use crate::diagnostic::{Diagnostic, Place, brief};
+use super::hints::{is_connective, is_state, misspelt};
+use crate::diagnostic::{Diagnostic, Place, STATES_ARE_NOT_TESTED, brief};
 use crate::lexer::{Kind, as_written};
 use crate::limits::NESTING;
 use crate::shared::expr::{Comparison, Expr, Operator};
@@ -125,12 +125,29 @@ impl<'p, 'a> Reader<'p, 'a> {
                 Ok(self.push(Expr::Bool(truth == "true")))
             }
             "not" => Err(self.parser.expected("a condition").help("write `!` for `not`")),
-            _ => {
-                let error = self.parser.expected("a condition");
-                Err(misspelt(error, self.parser.token, &["has", "allowed", "true", "false"])
-                    .or_help("test a node with `has(Node)`, and compare in braces: `{x <= 3}`"))
-            }
+            _ => Err(self.no_condition()),
         }
+    }
+
+    fn no_condition(&self) -> Diagnostic {
+        let (error, found) = (self.parser.expected("a condition"), self.parser.token);
+        if self.comparison_follows() {
+            return error.help("comparisons need braces, as in `{x <= 3}`");
+        }
+        if is_state(&self.parser.source.text, found) {
+            return error.help(format!("{STATES_ARE_NOT_TESTED}; for a node, write `has(Node)`"));
+        }
+        misspelt(error, found, &["has", "allowed", "true", "false"])
+            .or_help("test a node with `has(Node)`, and compare in braces: `{x <= 3}`")
+    }
+
+    /// Whether the tokens ahead look like a number and then a sign such as `<`.
+    fn comparison_follows(&self) -> bool {
+        let sign = self.parser.upcoming().find(|token| match token.kind {
+            Kind::Word | Kind::Number => is_connective(token.text),
+            _ => !matches!(token.text, "+" | "-" | "*" | "/" | "^" | "(" | ")"),
+        });
+        sign.is_some_and(|sign| COMPARISONS.iter().any(|c| c.symbol() == sign.text))
     }
 
     fn comparison(&mut self) -> Parsed<TermId> {
@@ -204,6 +221,10 @@ impl<'p, 'a> Reader<'p, 'a> {
         let term = match token.kind {
             Kind::Number => return self.literal(),
             Kind::Word if token.text == "steps" => Term::Steps(self.parser.advance().place),
+            Kind::Word if matches!(token.text, "true" | "false") => {
+                let help = "variables are numbers: use 0 for `false` and 1 for `true`";
+                return Err(self.parser.expected("a number").help(help));
+            }
             Kind::Word if self.parser.second().text == "(" => return self.total(),
             Kind::Symbol if token.text == "(" => return self.parenthesised(Self::sum),
             _ => Term::Name(self.parser.name("a number")?),

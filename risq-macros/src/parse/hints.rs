@@ -1,7 +1,10 @@
 //! Words a syntax error, and names its cause where that is a known slip.
 
 use crate::diagnostic::{Diagnostic, Place, brief, nearest};
-use crate::lexer::{Kind, Token};
+use crate::lexer::{Kind, Token, tokens_from};
+
+pub const NAME_RULE: &str =
+    "a name has only letters, digits and `_`, and does not start with a digit";
 
 pub fn is_reserved(word: &str) -> bool {
     matches!(word, "begin" | "end" | "ALL" | "true" | "false" | "steps" | "states" | "transitions")
@@ -55,6 +58,30 @@ pub fn misspelt(error: Diagnostic, found: Token, words: &[&str]) -> Diagnostic {
     }
 }
 
+/// How to write a gate that `word` names in another notation.
+pub fn foreign_gate(word: &str) -> Option<String> {
+    let word = word.to_ascii_uppercase();
+    if word == "SAND" || word.starts_with("SEQ") {
+        return Some("for children in sequence, write `-OAND-> [A, B]`".to_owned());
+    }
+    let count = word.trim_start_matches('K').split(|c: char| !c.is_ascii_digit()).next()?;
+    (!count.is_empty())
+        .then(|| format!("for at least {count} of the children, write `-K{count}->`"))
+}
+
+/// Whether a behaviour lists `word` as a state. It may be one that has not been parsed yet.
+pub fn is_state(text: &str, word: Token) -> bool {
+    let mut in_list = false;
+    let mut listed = tokens_from(text, 0).filter(|token| {
+        if is_reserved(token.text) {
+            in_list = token.text == "states";
+            return false;
+        }
+        in_list
+    });
+    word.kind == Kind::Word && listed.any(|state| state.text == word.text)
+}
+
 /// What to call a character that is no part of the language, and what to write in its place.
 fn stray(text: &str, character: char) -> (String, Option<&'static str>) {
     let code = format!("U+{:04X}", u32::from(character));
@@ -70,6 +97,7 @@ fn stray(text: &str, character: char) -> (String, Option<&'static str>) {
         '！'..='～' => ("the full-width ", "write its ASCII form"),
         '&' | '∧' => ("", "write `and`"),
         '|' | '∨' => ("", "write `or`"),
+        '=' if text == "=<" => ("", "write `<=`"),
         '=' | '⇒' => ("", "write `->` for an arrow, `>=` to compare, or `implies`"),
         ';' => ("", "separate items with commas or white space"),
         '#' => ("", "comments start with `//`"),

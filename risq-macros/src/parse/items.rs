@@ -1,6 +1,7 @@
 //! The items of the blocks that declare things and draw the diagram.
 
 use super::cursor::{Parsed, Parser};
+use super::hints::{NAME_RULE, foreign_gate};
 use crate::diagnostic::Diagnostic;
 use crate::lexer::Kind;
 use crate::limits;
@@ -26,7 +27,7 @@ impl Parser<'_> {
     pub(super) fn countermeasure(&mut self) -> Parsed<(Name, Vec<Name>)> {
         let name = self.node()?;
         self.expect("=").map_err(|error| {
-            error.help(format!("list the attacks that trigger it: `{} = {{Attack}}`", name.text))
+            error.or_help(format!("list the attacks that trigger it: `{} = {{Attack}}`", name.text))
         })?;
         Ok((name, self.names("an attack node")?))
     }
@@ -47,7 +48,7 @@ impl Parser<'_> {
         self.expect("(")?;
         let attackers = self.selection("an attacker")?;
         self.expect(",").map_err(|error| {
-            error.help(format!("name attackers, then attacks: `{}(ALL, Attack)`", defence.text))
+            error.or_help(format!("name attackers, then attacks: `{}(ALL, Attack)`", defence.text))
         })?;
         let attacks = self.selection("an attack node")?;
         self.expect_words(") =")?;
@@ -68,7 +69,7 @@ impl Parser<'_> {
     pub(super) fn edge(&mut self) -> Parsed<Edge> {
         let parent = self.name("a node")?;
         let start = self.token.place;
-        let gate = if self.eat("-") { self.gate()? } else { Gate::Or };
+        let gate = if self.is("-") { self.gate()? } else { Gate::Or };
         self.expect("->")?;
         let arrow = self.since(start);
         let (brackets, rule) = match gate {
@@ -86,7 +87,10 @@ impl Parser<'_> {
         Ok(Edge { parent, gate, arrow, children })
     }
 
+    /// Takes `-` and the name of a gate.
     fn gate(&mut self) -> Parsed<Gate> {
+        let may_be_name = self.is_hyphen_in_name();
+        self.advance();
         // The original also reads `K 2`.
         let spaced = self.is("K") && self.second().kind == Kind::Number;
         let digits =
@@ -102,7 +106,12 @@ impl Parser<'_> {
             "OR" => Gate::Or,
             "AND" => Gate::And,
             "OAND" => Gate::Ordered,
-            _ => return Err(self.expected_one_of(&["OR", "AND", "OAND", "K2"])),
+            other => {
+                let error = self.expected_one_of(&["OR", "AND", "OAND", "K2"]);
+                let help =
+                    if may_be_name { Some(NAME_RULE.to_owned()) } else { foreign_gate(other) };
+                return Err(Diagnostic { help: help.or(error.help), ..error });
+            }
         };
         self.advance();
         Ok(gate)

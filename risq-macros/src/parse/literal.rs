@@ -3,6 +3,10 @@
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::{Diagnostic, brief};
 use crate::lexer::{Kind, Token, token_at};
+use std::iter::successors;
+
+/// More groups of digits than a message can quote, so that a long list is not read over and over.
+const MOST_GROUPS: usize = 32;
 
 impl Parser<'_> {
     /// Takes the current token, which starts with a digit.
@@ -23,17 +27,24 @@ impl Parser<'_> {
         Ok(value)
     }
 
-    /// The complaint about `0,5`, if the literal just taken is followed by a comma and digits.
+    /// The complaint about `0,5` or `1,500,000`, if a comma and digits follow the literal just taken.
     pub(super) fn decimal_comma(&self) -> Option<Diagnostic> {
-        if !self.is(",") || self.token.place.start != self.previous.end {
-            return None;
+        let text = &self.source.text;
+        let next_group = |before: &Token| {
+            let end = before.place.end;
+            let group = text[end..].starts_with(',').then(|| token_at(text, end + 1))?;
+            (group.kind == Kind::Number && group.place.start == end + 1).then_some(group)
+        };
+        let first = token_at(text, self.previous.start);
+        let groups: Vec<_> = successors(next_group(&first), next_group).take(MOST_GROUPS).collect();
+        let last = groups.last()?;
+        let (place, whole, digits) = (first.place.to(last.place), first.text, last.text);
+        if groups.len() > 1 || digits.contains('.') {
+            let written = brief(&text[place.start..place.end]);
+            let message = format!("`{written}` is not one number, because commas separate items");
+            let help = format!("write `{}`", written.replace(',', "_"));
+            return Some(Diagnostic::new(place, message).help(help));
         }
-        let fraction = self.second();
-        if fraction.kind != Kind::Number || fraction.place.start != self.token.place.end {
-            return None;
-        }
-        let (whole, digits) =
-            (token_at(&self.source.text, self.previous.start).text, fraction.text);
         let message = format!("`{whole},{digits}` has a decimal comma, but commas separate items");
         let help = match digits.len() {
             3 if whole != "0" => {
@@ -41,7 +52,7 @@ impl Parser<'_> {
             }
             _ => format!("write `{whole}.{digits}`"),
         };
-        Some(Diagnostic::new(self.previous.to(fraction.place), message).help(help))
+        Some(Diagnostic::new(place, message).help(help))
     }
 
     /// Not an expression, because an `f64` would lose the low bits.

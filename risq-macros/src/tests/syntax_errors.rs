@@ -20,7 +20,7 @@ fn a_syntax_error_says_what_was_expected() {
             ("transitions: s -(go⟦)⟧-> s", "source -(action, rate)-> target"),
             ("transitions: s -(⟦suc⟧(A), 1)-> s", "did you mean `succ`?"),
             ("transitions: s -(go, 1, true, ⟦{⟧x = 1})-> s", "the effects, then one guard"),
-            ("transitions: s -(go, 1, ⟦x⟧ < 1)-> s", "compare in braces"),
+            ("transitions: s -(go, 1, ⟦A⟧)-> s", "test a node with `has(Node)`"),
             ("quantitative constraints: {x ⟦=⟧ 1}", "`==` tests equality"),
             ("quantitative constraints: {0 < x ⟦<⟧ 1}", "its own braces"),
             ("quantitative constraints: ⟦not⟧ has(A)", "write `!`"),
@@ -65,6 +65,43 @@ fn a_slip_of_the_keyboard_or_the_word_processor_is_named() {
             ("variables: x = ⟦1e-999⟧", "too small"),
             ("variables: x = ⟦\0⟧", "not plain text"),
             ("variables: ⟦steps⟧ = 0", "reserved"),
+        ],
+    );
+}
+
+#[test]
+fn a_habit_from_another_language_is_shown_the_form_to_use() {
+    check(
+        Level::Error,
+        &[
+            ("attack diagram: Goal -⟦SAND⟧-> [A, B]", "write `-OAND-> [A, B]`"),
+            ("attack diagram: Goal -⟦2⟧-> {A, B}", "write `-K2->`"),
+            ("attack diagram: Goal -⟦2of3⟧-> {A, B}", "write `-K2->`"),
+            ("transitions: s -(go, 1, ⟦tries⟧ < Most)-> s", "comparisons need braces"),
+            ("quantitative constraints: ⟦value⟧(Cost) + 1 <= 3", "comparisons need braces"),
+            ("quantitative constraints: ⟦ture⟧ and {x < 1}", "did you mean `true`?"),
+            ("transitions: s -(go, 1, {x ⟦+=⟧ 1})-> s", "write `x = x + 1`"),
+            ("transitions: s -(go, 1, {x⟦++⟧})-> s", "write `x = x + 1`"),
+            ("transitions: s -(go, 1, {y = 0, x⟦--⟧})-> s", "write `x = x - 1`"),
+            ("transitions: s -(go, 1, {x ⟦*=⟧ y + 2})-> s", "write `x = x * (y + 2)`"),
+            ("transitions: s -(go, 1, {x ⟦=<⟧ 1})-> s", "write `<=`"),
+            ("variables: x = ⟦1,500,000⟧", "write `1_500_000`"),
+            ("variables: x = ⟦1,500.25⟧", "write `1_500.25`"),
+            ("variables: x = ⟦false⟧", "variables are numbers: use 0"),
+            ("query: when ⟦s⟧ : {A}", "states cannot be tested: set a variable"),
+            ("action constraints: do(go) -> ⟦s⟧ | transitions: s -(go, 1)-> s", "cannot be tested"),
+            ("query: from 0 to 20 ⟦:⟧ {A}", "`from 0 to 20 by 1"),
+            ("query: at steady-state ⟦:⟧ {A}", "`at steady-state by BM"),
+            ("query: at steady ⟦state⟧ : {A}", "`at steady-state by BM"),
+            ("query: ⟦steady⟧ state : {A}", "`at steady-state by BM"),
+            ("attack nodes: Goal A B Zero⟦-⟧Day", "only letters, digits and `_`"),
+            ("countermeasure nodes: Rate⟦-⟧Limit = {A}", "only letters, digits and `_`"),
+            ("attack diagram: Zero-⟦Day⟧ -> {A}", "only letters, digits and `_`"),
+            (
+                "attacker behaviour: begin attack attacker = Eve states = s, way⟦-⟧in end attack",
+                "only letters, digits and `_`",
+            ),
+            ("defense nodes: Wall ⟦2FA⟧", "does not start with a digit"),
         ],
     );
 }

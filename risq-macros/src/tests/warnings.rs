@@ -20,6 +20,11 @@ fn what_can_have_no_effect_draws_a_warning() {
              defense effectiveness: ⟦Wall⟧(ALL, ALL) = 1",
                 "no edge leads from an attack",
             ),
+            (
+                "attack diagram: Goal -> {A, B}  Goal -> {Alarm}  Wall -> {A} | \
+             defense effectiveness: ⟦Wall⟧(ALL, A) = 1",
+                "reverse it: `A -> {Wall}`",
+            ),
             ("defense effectiveness: Wall(ALL, ALL) = 1  ⟦Wall⟧(Eve, A) = 0", "hidden"),
             (
                 "attack diagram: Goal -> {A, B}  A -> {Wall}  B -> {Wall, Alarm} | \
@@ -59,6 +64,8 @@ fn what_can_have_an_effect_draws_none() {
         "attack diagram: Goal -> {A, B}  A -> {Wall} | transitions: s -(go, 1, !has(Alarm))-> s",
         "parameters: p = 0 | attack detection rates: A = p",
         "query: when true : {A * 2, 5}",
+        "transitions: s -(go, 1, {x--1 > 0})-> s",
+        "attack diagram: Goal-AND->{A, B}  A-OR -> {Wall, Alarm}",
     ];
     for case in cases {
         assert_eq!(accept(case).warnings, [""; 0], "{case}");

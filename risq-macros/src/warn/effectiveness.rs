@@ -5,7 +5,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::shared::model::Model;
 use crate::syntax::Syntax;
 use fixedbitset::FixedBitSet;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// Bounds the search for hidden entries, since two long lists make very many pairs.
 const MOST_PAIRS: usize = 200_000;
@@ -24,6 +24,10 @@ pub fn out_of_reach(syntax: &Syntax, checked: &Checked, warnings: &mut Diagnosti
     let model = &checked.model;
     let posts = posts(checked);
     let name = |node: usize| &model.nodes[node].name.text;
+    let from_defences = model.edges.iter().filter(|edge| !model.is_attack(edge.parent));
+    let links: HashSet<_> = from_defences
+        .flat_map(|edge| edge.children.iter().map(|&child| (edge.parent, child)))
+        .collect();
     for (entry, written) in model.effectiveness.iter().zip(&syntax.effectiveness) {
         let (defence, post) = (name(entry.defence), &posts[entry.defence]);
         let top = name(post.top);
@@ -37,12 +41,20 @@ pub fn out_of_reach(syntax: &Syntax, checked: &Checked, warnings: &mut Diagnosti
             warnings.push(Diagnostic::new(written.defence.place, message).help(help));
         }
         for &attack in entry.attacks.iter().flatten().filter(|&&a| !post.attacks.contains(a)) {
+            let above =
+                [entry.defence, post.top].into_iter().find(|&d| links.contains(&(d, attack)));
             let attack = name(attack);
             let message = format!(
                 "the effectiveness of `{defence}` against `{attack}` never applies, because no edge \
                  leads from `{attack}` to `{defence}`"
             );
-            let help = format!("add the edge `{attack} -> {{{top}}}` to the attack diagram");
+            let help = match above.map(name) {
+                Some(above) => format!(
+                    "`{above} -> {{{attack}}}` lets the attack switch the defence off; reverse it: \
+                     `{attack} -> {{{top}}}`"
+                ),
+                None => format!("add the edge `{attack} -> {{{top}}}` to the attack diagram"),
+            };
             warnings.push(Diagnostic::new(written.defence.place, message).help(help));
         }
     }
