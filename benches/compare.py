@@ -48,9 +48,10 @@ def run(*command: Argument, folder: Path = WORK) -> Finished:
     return Finished(output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
 
 
-def median_of(times: int, *command: Argument) -> Finished:
-    runs = sorted((run(*command) for _ in range(times)), key=lambda each: each.seconds)
-    return runs[times // 2]
+def fastest(rounds: int, *commands: Sequence[Argument]) -> list[Finished]:
+    """Takes turns and keeps each command's best, since a machine's neighbours only ever add time."""
+    turns = [[run(*command) for command in commands] for _ in range(rounds)]
+    return [min(runs, key=lambda each: each.seconds) for runs in zip(*turns)]
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -92,13 +93,14 @@ def simulation() -> None:
     run("cargo", "bench", "--quiet", "--bench", "simulation", folder=ROOT)
 
     def each(group: str, name: str) -> float:
-        """Nanoseconds for each element; NaN if this processor did not run the benchmark."""
+        """Nanoseconds an element at best; NaN if this processor did not run the benchmark."""
         folder = ROOT / "target/criterion" / group / name / "new"
         if not folder.exists():
             return float("nan")
         elements = json.loads((folder / "benchmark.json").read_text())["throughput"]["Elements"]
-        median = json.loads((folder / "estimates.json").read_text())["median"]["point_estimate"]
-        return float(median / elements)
+        sample = json.loads((folder / "sample.json").read_text())
+        best = min(time / count for time, count in zip(sample["times"], sample["iters"]))
+        return float(best / elements)
 
     ways = ["default", "avx2", "portable", "trees", "by_hand"]
     print("Draws a step, on one thread:\n")
@@ -119,7 +121,7 @@ def simulation() -> None:
 
 def process() -> None:
     query: list[Argument] = [binary("bank_robbery"), "estimate", "--query", 1]
-    paper = median_of(51, *query, "--delta", "0.1")
+    [paper] = fastest(50, [*query, "--delta", "0.1"])
     print(f"The paper's 800 properties, whole process: {paper.seconds * 1e3:.1f} ms\n")
     # A child starts with this script's own memory, so GNU time measures it from a fresh process.
     peak: list[Argument] = ["time", "--format=%M", "--output=peak"]
@@ -141,7 +143,7 @@ def storm(model: str, formula: str) -> tuple[Any, float]:
 
 
 def beside_storm(name: str, command: list[Argument], row: int, model: str, goal: str) -> list[str]:
-    one, two = (median_of(3, *command, "--format", "json", "--threads", n) for n in (1, 2))
+    one, two = fastest(6, *([*command, "--format", "json", "--threads", n] for n in (1, 2)))
     peer, peer_megabytes = storm(model, goal)
     if abs(one.outcome()["rows"][row]["value"] - peer["value"]) > 1e-5:
         sys.exit(f"{name}: Storm's answer differs: {peer}")
