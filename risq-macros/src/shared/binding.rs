@@ -3,7 +3,7 @@
 
 use super::expr::{ExprId, constant_values};
 use super::model::Model;
-use super::program::{LARGEST_AMOUNT, Op, OpId, Program};
+use super::program::{LARGEST_AMOUNT, Op, OpId, Program, is_set};
 
 /// Leaves room to add up the rates of the largest model without overflow.
 const LARGEST_RATE: f64 = 1e300;
@@ -102,7 +102,7 @@ pub fn evaluate(program: &Program, parameters: &[f64], state: &[u64]) -> Vec<f64
     let mut values: Vec<f64> = Vec::with_capacity(program.ops.len());
     for op in &program.ops {
         values.push(match *op {
-            Op::Bit(bit) => (state[bit / 64] >> (bit % 64) & 1) as f64,
+            Op::Bit(bit) => f64::from(is_set(state, bit)),
             Op::Register(register) => program.register(register, state),
             Op::Parameter(parameter) => parameters[parameter],
             Op::Steps => 0.0,

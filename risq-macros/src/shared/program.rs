@@ -300,6 +300,12 @@ impl Op {
     }
 }
 
+/// The flag at this bit position of a state.
+#[inline]
+pub fn is_set(state: &[u64], bit: usize) -> bool {
+    state[bit / 64] >> (bit % 64) & 1 != 0
+}
+
 /// Every operation that `roots` depend on, themselves included, ascending.
 pub fn reachable(ops: &[Op], roots: impl IntoIterator<Item = OpId>) -> Vec<OpId> {
     let mut found = std::collections::BTreeSet::new();

@@ -2,7 +2,7 @@
 
 use super::model::{Model, Named};
 use crate::machine::Machine;
-use crate::shared::program::Op;
+use crate::shared::program::{Op, is_set};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
@@ -44,7 +44,7 @@ impl<M: Model> State<M> {
         let program = compiled.program();
         let active = program.active[node.index()];
         match program.ops[active] {
-            Op::Bit(bit) => words[bit / 64] >> (bit % 64) & 1 != 0,
+            Op::Bit(bit) => is_set(words, bit),
             // Activity depends on neither constants nor the step count.
             _ => (compiled.formula(active).scalar)(words, &[], 0.0) != 0.0,
         }

@@ -10,7 +10,7 @@ use crate::Error;
 use crate::machine::Machine;
 use crate::machine::readers::Readers;
 use crate::plan::Probe;
-use crate::shared::program::GROUP;
+use crate::shared::program::{GROUP, is_set};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -221,11 +221,6 @@ impl Stepper for Trees<'_> {
 
     fn count(&self, probe: &Probe, runs: usize) -> Option<u32> {
         let bit = probe.flag(self.rules.machine)?;
-        Some(
-            self.runs[..runs]
-                .iter()
-                .map(|run| (run.state[bit / 64] >> (bit % 64) & 1) as u32)
-                .sum(),
-        )
+        Some(self.runs[..runs].iter().map(|run| u32::from(is_set(&run.state, bit))).sum())
     }
 }

@@ -9,7 +9,7 @@ pub(crate) mod tables;
 use crate::plan::Probe;
 use crate::shared::binding;
 use crate::shared::model::{Attacker, Model, Transition};
-use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program};
+use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_set};
 use crate::{Error, Parameters};
 use compiled::{Compiled, Group};
 use tables::Tables;
@@ -174,7 +174,7 @@ impl Machine {
     #[inline]
     pub fn value(&self, op: OpId, state: &[u64], steps: u64) -> f64 {
         if let Op::Bit(bit) = self.program.ops[op] {
-            return (state[bit / 64] >> (bit % 64) & 1) as f64;
+            return f64::from(is_set(state, bit));
         }
         (self.compiled.formula(op).scalar)(state, &self.constants, steps as f64)
     }

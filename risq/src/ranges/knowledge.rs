@@ -3,7 +3,7 @@
 use super::Interval;
 use crate::machine::Machine;
 use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Op, OpId, reachable};
+use crate::shared::program::{Op, OpId, is_set, reachable};
 use std::collections::HashMap;
 
 #[derive(Clone)]
@@ -54,9 +54,9 @@ impl<'a> Knowledge<'a> {
             Interval::of_truth(count(|range| range.low) >= k, count(|range| range.high) >= k)
         };
         match &self.machine.program().ops[id] {
-            Op::Bit(bit) => self.flags.map_or(Interval::EITHER, |words| {
-                Interval::point((words[bit / 64] >> (bit % 64) & 1) as f64)
-            }),
+            Op::Bit(bit) => self
+                .flags
+                .map_or(Interval::EITHER, |words| Interval::point(is_set(words, *bit).into())),
             Op::Register(register) => self.registers[*register],
             Op::Steps => self.steps,
             Op::Not(a) => Interval::TRUE.apply(Operator::Subtract, ranges[a]),

@@ -27,9 +27,9 @@ pub(crate) struct Ranges<'a> {
     paces: Vec<Option<pace::Pace>>,
 }
 
-/// The registers up to the horizon, or for ever.
-pub(crate) fn registers(machine: &Machine, horizon: Option<u64>) -> Vec<Interval> {
-    Ranges::new(machine, horizon).registers(horizon)
+/// The registers at any step.
+pub(crate) fn registers(machine: &Machine) -> Vec<Interval> {
+    Ranges::new(machine, None).registers(None)
 }
 
 impl<'a> Ranges<'a> {

@@ -7,7 +7,7 @@ use crate::export::names::{Names, comment};
 use crate::export::rewards::stem;
 use crate::machine::Machine;
 use crate::ranges::{self, Interval};
-use crate::shared::program::{Flag, Quantity};
+use crate::shared::program::{Flag, Quantity, is_set};
 use std::collections::BTreeMap;
 
 pub(super) struct Variables {
@@ -34,7 +34,7 @@ impl Variables {
         let wanted: Vec<String> = program.flags.iter().map(|&f| flag_name(machine, f)).collect();
         let flags = (program.at_bits..).zip(names.claim_all(&wanted)).collect();
 
-        let bounds = ranges::registers(machine, None);
+        let bounds = ranges::registers(machine);
         let updates = machine.behaviour().commands.iter().flat_map(|command| &command.registers);
         let mut integers = BTreeMap::new();
         for &(register, _) in updates {
@@ -58,7 +58,7 @@ impl Variables {
         let last_state = (machine.attacker().states.len() - 1).max(1);
         let mut lines = vec![format!("at : [0..{last_state}] init 0;")];
         for (bit, name) in &self.flags {
-            let initial = machine.initial[bit / 64] >> (bit % 64) & 1 != 0;
+            let initial = is_set(&machine.initial, *bit);
             lines.push(format!("{name} : bool init {initial};"));
         }
         for (&register, Integer { name, range }) in &self.integers {
