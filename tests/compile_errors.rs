@@ -4,5 +4,5 @@
 
 #[test]
 fn each_mistake_gets_its_message_at_its_token() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    trybuild::TestCases::new().compile_fail("ui/*.rs");
 }

@@ -49,8 +49,7 @@ models! {
 #[test]
 fn the_files_are_what_the_generator_writes() {
     for &(seed, file) in FILES {
-        let (path, text) =
-            (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(file), generate(seed));
+        let (path, text) = (Path::new(env!("CARGO_MANIFEST_DIR")).join(file), generate(seed));
         if std::env::var_os("RISQ_REGENERATE").is_some() {
             std::fs::write(&path, &text).unwrap();
         }

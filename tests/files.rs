@@ -7,7 +7,7 @@ mod windows_1252 {
 }
 
 mod utf16 {
-    risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/utf16.bbt"));
+    risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/files/utf16.bbt"));
 }
 
 /// Goes through a macro of the user's own, whose fragments must stay whole.

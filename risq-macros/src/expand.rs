@@ -1,12 +1,12 @@
 //! What the macros expand to: a model with its warnings, or errors.
 
 use crate::emit;
-use crate::front::analyse;
-use crate::source::file::File;
-use crate::source::inline::Inline;
-use crate::source::{Located, Origin, path};
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use crate::origin::file::File;
+use crate::origin::inline::Inline;
+use crate::origin::{Located, Origin, path};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
+use risq_language::{Rejected, analyse};
 use std::path::Path;
 
 /// Whether the expansion is a whole program, for a caller that does not know the model's name.
@@ -48,21 +48,20 @@ fn split(input: TokenStream) -> (TokenStream, TokenStream) {
 }
 
 fn model_or_errors(origin: &impl Origin, runtime: &TokenStream, main: Main) -> TokenStream {
-    let (name, outcome) = analyse(origin.source());
-    let span = name.as_ref().map_or_else(Span::call_site, |name| origin.span(name.place));
-    match outcome {
+    match analyse(origin.source()) {
         Ok(accepted) => {
+            let span = origin.span(accepted.name_place);
             let warnings = accepted.warnings.iter().flat_map(|w| origin.locate(w)).map(warning);
-            let model = emit::model(&accepted.model, &accepted.program, runtime, span);
+            let model = emit::model(origin.source(), &accepted, runtime, span);
             let name = emit::identifier(&accepted.model.name.text, span);
             let main = (main == Main::With).then(
                 || quote!(fn main() -> ::std::process::ExitCode { #runtime::main::<#name>() }),
             );
             quote!(#model #(#warnings)* #main)
         }
-        Err(errors) => {
+        Err(Rejected { name, errors }) => {
             let errors = errors.iter().flat_map(|e| origin.locate(e)).map(error);
-            failure(name.map(|name| emit::identifier(&name.text, span)), errors)
+            failure(name.map(|(name, place)| emit::identifier(&name, origin.span(place))), errors)
         }
     }
 }

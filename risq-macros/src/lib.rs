@@ -1,22 +1,10 @@
-//! The RisQFLan compiler behind the `risq` crate: tokens, syntax, checked model, guarded commands, Rust.
+//! The macros behind the `risq` crate: tokens in, Rust out. `risq-language` does all in between.
 //!
 //! Depend on `risq`, whose macros call the ones here.
 
-mod check;
-mod diagnostic;
 mod emit;
 mod expand;
-mod front;
-mod lexer;
-mod limits;
-mod lower;
-mod parse;
-mod shared;
-mod source;
-mod syntax;
-#[cfg(test)]
-mod tests;
-mod warn;
+mod origin;
 
 use proc_macro::TokenStream;
 
@@ -39,12 +27,4 @@ pub fn compile_file(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn compile_program(input: TokenStream) -> TokenStream {
     expand::file(input.into(), expand::Main::With).into()
-}
-
-/// Hands the definitions in `shared/` to the runtime.
-#[doc(hidden)]
-#[proc_macro]
-pub fn shared_definitions(_: TokenStream) -> TokenStream {
-    let modules = shared::SOURCES.map(|(name, source)| format!("pub mod {name} {{\n{source}\n}}"));
-    modules.concat().parse().expect("this crate was built from the same text")
 }

@@ -56,12 +56,6 @@ pub mod trace;
 mod vector;
 mod workers;
 
-/// The checked model and its guarded commands, as the compiler defines them.
-#[allow(dead_code, reason = "the compiler and the runtime each use their own part")]
-mod shared {
-    risq_macros::shared_definitions!();
-}
-
 pub use api::chain::Chain;
 pub use api::model::{Attacker, AttackerState, Attribute, Model, Named, Node, Parameter, Variable};
 pub use api::query::{Property, Query};

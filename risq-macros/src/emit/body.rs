@@ -1,6 +1,6 @@
 //! Straight-line code: a function body as a list of `let` statements.
 
-use crate::shared::program::{OpId, Program};
+use risq_language::program::{OpId, Program};
 use std::collections::HashMap;
 use std::fmt::Write;
 

@@ -1,7 +1,7 @@
 //! Decides which operations get a scalar function of their own, which keeps the code linear in the model.
 
-use super::flags::named_operands;
-use crate::shared::program::Program;
+use risq_language::flags::named_operands;
+use risq_language::program::Program;
 
 /// The most operations that are written out in place.
 const LARGEST_INLINE: usize = 48;

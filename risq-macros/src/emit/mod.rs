@@ -4,7 +4,7 @@
 //! quicker than joining token streams.
 
 mod body;
-mod flags;
+
 mod homes;
 mod names;
 mod scalar;
@@ -13,24 +13,25 @@ mod vector_body;
 
 pub use names::identifier;
 
-use crate::shared::model::Model;
-use crate::shared::program::Program;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use risq_language::Accepted;
+use risq_language::program::Program;
+use risq_language::source::Source;
 use std::fmt::Write;
 
 /// `runtime` is the path of the `risq` crate.
 pub fn model(
-    model: &Model,
-    program: &Program,
+    source: &Source,
+    accepted: &Accepted,
     runtime: &TokenStream,
     name_span: Span,
 ) -> TokenStream {
+    let Accepted { model, program, .. } = accepted;
     let (name, text) = (identifier(&model.name.text, name_span), &model.name.text);
     let doc = names::doc_or(&model.name, "A RisQFLan model.");
     let enums = names::enums(model, runtime);
-    let description =
-        serde_json::to_string(&(model, program)).expect("maps are keyed by field names");
+    let source = embedded(source);
     let code = parse(&step_code(program));
     let (words, attributes) = (program.words(), model.attributes.len());
     // The block hides every generated name from the user, and the module hides the user's from it.
@@ -48,7 +49,7 @@ pub fn model(
                 pub type Words = [u64; #words];
                 pub type Places = [u8; #attributes];
                 pub type Text = &'static str;
-                pub static COMPILED: rt::Compiled = rt::Compiled::new(#description, BEHAVIOURS, FORMULAS);
+                pub static COMPILED: rt::Compiled = rt::Compiled::new(#source, BEHAVIOURS, FORMULAS);
                 #code
             }
 
@@ -70,6 +71,16 @@ pub fn model(
             }
         };
     }
+}
+
+/// An `rt::Text`. The runtime lowers it again, which spares both sides a format for programs.
+fn embedded(source: &Source) -> TokenStream {
+    let text = &source.text;
+    let [strings, docs] = [&source.strings, &source.docs].map(|by_offset| {
+        let entries = by_offset.iter().map(|(offset, text)| quote!((#offset, #text)));
+        quote!(&[#(#entries),*])
+    });
+    quote!(rt::Text { text: #text, strings: #strings, docs: #docs })
 }
 
 /// Defines `BEHAVIOURS` and `FORMULAS`, and all that they name.

@@ -1,8 +1,8 @@
 //! The enums that give a model's names Rust types.
 
-use crate::shared::model::{Model, Name};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
+use risq_language::model::{Model, Name};
 use std::collections::HashSet;
 
 /// Even as raw identifiers these cannot name anything.

@@ -3,10 +3,10 @@
 //! In it, `s` is the state, `c` the table of constants and `t` the step count.
 
 use super::body::{Body, constant, size_constants};
-use super::flags::{WordTest, named_operands, split};
 use super::homes::{Home, homes};
-use crate::shared::expr::Operator;
-use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program, flag_test};
+use risq_language::expr::Operator;
+use risq_language::flags::{WordTest, named_operands, split};
+use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, flag_test};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 

@@ -1,9 +1,9 @@
 //! Kernels that step a vector of runs at once, for behaviours small enough to scan at every step.
 
 use super::body::{constant, size_constants};
-use super::flags::split;
 use super::vector_body::{LANE_BITS, VectorBody};
-use crate::shared::program::{Behaviour, Command, Op, OpId, Program, QueryOps};
+use risq_language::flags::split;
+use risq_language::program::{Behaviour, Command, Op, OpId, Program, QueryOps};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 

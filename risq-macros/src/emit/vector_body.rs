@@ -1,9 +1,9 @@
 //! Operations as vector code. In it, `l` is an `rt::Lanes`: one vector of runs.
 
 use super::body::{Body, constant};
-use super::flags::{Split, WordTest, split};
-use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Op, OpId, Program, flag_test};
+use risq_language::expr::{Comparison, Operator};
+use risq_language::flags::{Split, WordTest, split};
+use risq_language::program::{Op, OpId, Program, flag_test};
 use std::collections::HashMap;
 
 /// Lanes are this wide, so the state's bit words are kept as halves.

@@ -2,7 +2,7 @@
 
 use super::model::{Model, Named};
 use crate::machine::Machine;
-use crate::shared::program::{Op, is_set};
+use risq_language::program::{Op, is_set};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 

@@ -8,14 +8,14 @@ use super::{Stepper, members, retire};
 use crate::Error;
 use crate::machine::Machine;
 use crate::plan::Probe;
-use crate::shared::expr::Operator;
-use crate::shared::program::{Op, reachable};
 use crate::vector::{
     Bitmap, Column, Columns, InstructionSet, Kernel, SLICE, STUCK, VectorFormula, count_flag,
     flag_holds,
 };
 use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
+use risq_language::expr::Operator;
+use risq_language::program::{Op, reachable};
 use std::collections::HashMap;
 
 /// Within this range the kernel's `f32` arithmetic neither overflows nor loses precision.

@@ -10,9 +10,9 @@ use crate::Error;
 use crate::machine::Machine;
 use crate::machine::readers::Readers;
 use crate::plan::Probe;
-use crate::shared::program::{GROUP, is_set};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
+use risq_language::program::{GROUP, is_set};
 
 /// Enough runs for their descents to overlap in the processor, and few enough to stay in its cache.
 pub(super) const CAPACITY: usize = 8;

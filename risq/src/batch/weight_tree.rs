@@ -4,7 +4,7 @@
 //! adjusted, so a huge rate that comes and goes leaves no error behind.
 
 use crate::machine::Machine;
-use crate::shared::program::GROUP;
+use risq_language::program::GROUP;
 use std::cmp::Reverse;
 
 /// Where each group and each attacker state lies in a tree.

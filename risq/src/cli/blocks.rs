@@ -5,8 +5,8 @@ use super::export::Pending;
 use super::printing::{Format, format_of};
 use super::{estimate, simulate};
 use crate::plan::Plan;
-use crate::shared::model::{Export, Simulate};
 use crate::{Error, Exact, ExportFormat};
+use risq_language::model::{Export, Simulate};
 use std::path::Path;
 
 /// The work of one block. Its outputs are open already, so that none fails after another's work.

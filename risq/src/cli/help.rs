@@ -2,8 +2,8 @@
 
 use crate::output::number::shortest;
 use crate::output::text::{list, paragraph};
-use crate::shared::model::{Model, Name, Query, QueryForm};
 use clap::Command;
+use risq_language::model::{Model, Name, Query, QueryForm};
 
 const MOST_PROPERTIES_LISTED: usize = 12;
 

@@ -5,8 +5,8 @@ use super::values;
 use crate::Error;
 use crate::output::text::list;
 use crate::plan::{Plan, Question};
-use crate::shared::model::Model;
 use clap::Args;
+use risq_language::model::Model;
 use std::collections::HashSet;
 
 const MOST_NAMES_LISTED: usize = 20;

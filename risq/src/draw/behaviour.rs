@@ -7,9 +7,9 @@ use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
 use super::number::significant;
 use super::text::{Line, Style, wrap};
 use crate::machine::Machine;
-use crate::shared::expr::{Expr, constant_values};
-use crate::shared::model::{Attacker, Model, Transition};
-use crate::shared::program::Need;
+use risq_language::expr::{Expr, constant_values};
+use risq_language::model::{Attacker, Model, Transition};
+use risq_language::program::Need;
 use std::collections::{BTreeMap, VecDeque};
 
 const NAME_WIDTH: f64 = 190.0;

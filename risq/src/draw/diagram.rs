@@ -4,8 +4,8 @@ use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
 use super::number::{Unit, constant};
 use super::text::{Line, Style, wrap};
 use crate::machine::Machine;
-use crate::shared::expr::constant_values;
-use crate::shared::model::{Edge, Gate, Model, NodeKind};
+use risq_language::expr::constant_values;
+use risq_language::model::{Edge, Gate, Model, NodeKind};
 use std::collections::HashSet;
 
 const NAME_WIDTH: f64 = 190.0;

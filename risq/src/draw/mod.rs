@@ -17,9 +17,9 @@ pub(crate) mod text;
 pub(crate) use canvas::Image;
 
 use crate::machine::Machine;
-use crate::shared::model::Node;
 use crate::{Model, Scenario};
 use graph::Graph;
+use risq_language::model::Node;
 
 /// The format of a picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

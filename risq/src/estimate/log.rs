@@ -4,7 +4,7 @@ use crate::Error;
 use crate::batch::Batch;
 use crate::machine::Machine;
 use crate::plan::Question;
-use crate::shared::model::{Action, NodeKind};
+use risq_language::model::{Action, NodeKind};
 use std::io::{BufWriter, Write};
 
 /// Names are identifiers, so no cell needs quoting or could be taken for a formula.

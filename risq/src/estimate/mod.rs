@@ -87,6 +87,6 @@ fn fingerprint(plan: &Plan, options: &Estimate) -> String {
     let queries: Vec<usize> = plan.questions.iter().map(|question| question.number).collect();
     let request = format!("{:?}", (&plan.attackers, &plan.values, queries, options));
     let mut hasher = DefaultHasher::new();
-    (env!("CARGO_PKG_VERSION"), plan.compiled.description, request).hash(&mut hasher);
+    (env!("CARGO_PKG_VERSION"), &plan.compiled.text, request).hash(&mut hasher);
     hasher.finish().to_string()
 }

@@ -7,7 +7,7 @@ use super::wide::Wide;
 use crate::Error;
 use crate::machine::Machine;
 use crate::plan::{Measure, Probe};
-use crate::shared::program::{Op, OpId, reachable};
+use risq_language::program::{Op, OpId, reachable};
 
 /// An expected value, with the size of the terms that it is made of. Errors are in proportion to
 /// that size, which exceeds the value when terms cancel.

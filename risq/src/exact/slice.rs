@@ -1,8 +1,8 @@
 //! Decides which registers a chain must hold in its states.
 
 use crate::machine::Machine;
-use crate::shared::expr::Operator;
-use crate::shared::program::{Op, OpId, reachable};
+use risq_language::expr::Operator;
+use risq_language::program::{Op, OpId, reachable};
 use std::collections::BTreeSet;
 
 /// What a chain does with a register.

@@ -1,9 +1,9 @@
 //! How a number behaves as the step count grows without end.
 
 use crate::machine::Machine;
-use crate::shared::binding::combine;
-use crate::shared::expr::Operator;
-use crate::shared::program::{Op, OpId};
+use risq_language::binding::combine;
+use risq_language::expr::Operator;
+use risq_language::program::{Op, OpId};
 
 /// Leading terms that cancel this closely may really cancel, and differ only by rounding.
 const CANCELLED: f64 = 1e-11;

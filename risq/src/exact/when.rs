@@ -9,8 +9,8 @@ use super::steps::FirstPassage;
 use super::wide::total;
 use crate::Error;
 use crate::plan::Measure;
-use crate::shared::program::Op;
 use fixedbitset::FixedBitSet;
+use risq_language::program::Op;
 
 /// Below this, the terms of a conditional mean come too close to underflow.
 const LEAST_PROBABILITY: f64 = 1e-200;

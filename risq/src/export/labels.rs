@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::machine::Machine;
-use crate::shared::program::OpId;
+use risq_language::program::OpId;
 use std::collections::HashSet;
 
 /// PRISM and Storm keep `deadlock` for states with no transition at all, and ours have a self-loop.

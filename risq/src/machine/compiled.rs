@@ -1,9 +1,9 @@
 //! What the macros hand to the runtime.
 
 use super::tables::Tables;
-use crate::shared::model::Model;
-use crate::shared::program::{GROUP, OpId, Program};
 use crate::vector::{Kernel, VectorFormula};
+use risq_language::model::Model;
+use risq_language::program::{GROUP, OpId, Program};
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 
@@ -36,10 +36,17 @@ pub struct Behaviour {
     pub kernel: Option<Kernel>,
 }
 
+/// A `Source` as constants.
+#[derive(Hash)]
+pub struct Text {
+    pub text: &'static str,
+    pub strings: &'static [(usize, &'static str)],
+    pub docs: &'static [(usize, &'static str)],
+}
+
 /// One compiled model.
 pub struct Compiled {
-    /// The `Model` and its `Program` as JSON. A string costs rustc nothing, unlike nested constants.
-    pub(crate) description: &'static str,
+    pub(crate) text: Text,
     pub(crate) behaviours: &'static [Behaviour],
     /// In the order of `Program::formulas`.
     formulas: &'static [Formula],
@@ -49,26 +56,37 @@ pub struct Compiled {
 struct Decoded {
     model: Model,
     program: Program,
+    warnings: Vec<String>,
     tables: Vec<OnceLock<Tables>>,
 }
 
 impl Compiled {
     #[must_use]
     pub const fn new(
-        description: &'static str,
+        text: Text,
         behaviours: &'static [Behaviour],
         formulas: &'static [Formula],
     ) -> Self {
-        Self { description, behaviours, formulas, decoded: OnceLock::new() }
+        Self { text, behaviours, formulas, decoded: OnceLock::new() }
     }
 
     fn decoded(&self) -> &Decoded {
         self.decoded.get_or_init(|| {
-            let (model, program) = serde_json::from_str(self.description)
-                .expect("the compiler is pinned to this version");
+            let owned = |entries: &[(usize, &str)]| {
+                entries.iter().map(|&(at, text)| (at, text.to_owned())).collect()
+            };
+            let Text { text, strings, docs } = self.text;
+            let source = risq_language::source::Source {
+                text: text.to_owned(),
+                strings: owned(strings),
+                docs: owned(docs),
+            };
+            let risq_language::Accepted { model, program, warnings, .. } =
+                risq_language::analyse(&source).expect("the macro accepted this text");
             Decoded {
                 model,
                 program,
+                warnings: warnings.iter().map(|warning| warning.sentence()).collect(),
                 tables: self.behaviours.iter().map(|_| OnceLock::new()).collect(),
             }
         })
@@ -76,6 +94,10 @@ impl Compiled {
 
     pub(crate) fn model(&self) -> &Model {
         &self.decoded().model
+    }
+
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.decoded().warnings
     }
 
     pub(crate) fn program(&self) -> &Program {

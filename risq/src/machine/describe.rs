@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::Error;
 use crate::output::number::shortest;
-use crate::shared::program::Quantity;
+use risq_language::program::Quantity;
 
 /// A message lists no more active nodes than this.
 const MOST_NODES: usize = 40;

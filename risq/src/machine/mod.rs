@@ -7,11 +7,11 @@ pub(crate) mod readers;
 pub(crate) mod tables;
 
 use crate::plan::Probe;
-use crate::shared::binding;
-use crate::shared::model::{Attacker, Model, Transition};
-use crate::shared::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_set};
 use crate::{Error, Parameters};
 use compiled::{Compiled, Group};
+use risq_language::binding;
+use risq_language::model::{Attacker, Model, Transition};
+use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_set};
 use tables::Tables;
 
 /// States are slices of `Program::words()` words, and commands are indices into `Behaviour::commands`.

@@ -1,6 +1,6 @@
 //! Which weights a command can change.
 
-use crate::shared::program::{Command, Op, OpId, Program, reachable};
+use risq_language::program::{Command, Op, OpId, Program, reachable};
 use std::collections::HashMap;
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! The parts of commands that are plain data: where each is compiled, and its fixed updates.
 
 use super::readers::Readers;
-use crate::shared::program::{Command, GROUP, OpId, Program};
+use risq_language::program::{Command, GROUP, OpId, Program};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;

@@ -2,9 +2,9 @@
 
 use crate::machine::Machine;
 use crate::machine::compiled::Compiled;
-use crate::shared::model::{MOST_ROWS, QueryForm, Settings};
-use crate::shared::program::{Op, OpId};
 use crate::{Error, Form};
+use risq_language::model::{MOST_ROWS, QueryForm, Settings};
+use risq_language::program::{Op, OpId};
 use std::sync::Arc;
 
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! Interval arithmetic. Rounding is monotone, so the rounded ends bound the rounded results.
 
-use crate::shared::expr::{Comparison, Operator};
+use risq_language::expr::{Comparison, Operator};
 
 /// A condition is 0, 1, or the interval between them where it could be either.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use super::Interval;
 use crate::machine::Machine;
-use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Op, OpId, is_set, reachable};
+use risq_language::expr::{Comparison, Operator};
+use risq_language::program::{Op, OpId, is_set, reachable};
 use std::collections::HashMap;
 
 #[derive(Clone)]

@@ -11,8 +11,8 @@ pub(crate) use interval::Interval;
 pub(crate) use knowledge::Knowledge;
 
 use crate::machine::Machine;
-use crate::shared::expr::Operator;
-use crate::shared::program::{Command, OpId, reachable};
+use risq_language::expr::Operator;
+use risq_language::program::{Command, OpId, reachable};
 use std::collections::HashSet;
 
 /// Steps are followed one by one at least this far, and further while it takes few operations.

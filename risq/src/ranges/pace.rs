@@ -2,8 +2,8 @@
 
 use super::{Interval, Knowledge};
 use crate::machine::Machine;
-use crate::shared::expr::Operator;
-use crate::shared::program::{Command, Op, OpId, flag_test};
+use risq_language::expr::Operator;
+use risq_language::program::{Command, Op, OpId, flag_test};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -7,9 +7,9 @@ use crate::draw::{self, Image};
 use crate::output::number::counted;
 use crate::output::thin;
 use crate::plan::Plan;
-use crate::shared::model::Name;
 use crate::trace::Deadlocks;
 use crate::{Outcome, Row};
+use risq_language::model::Name;
 
 /// Beyond these, the table lists only nodes that have a description.
 const MOST_NODES: usize = 30;

@@ -99,7 +99,7 @@ fn alerts(plan: &Plan, results: &Results, warnings: usize) -> Html {
 }
 
 fn warnings(plan: &Plan, queries: &[Answered<'_>]) -> Vec<String> {
-    let mut warnings = plan.compiled.model().warnings.clone();
+    let mut warnings = plan.compiled.warnings().to_vec();
     let scenarios = queries.iter().flat_map(|query| &query.section.scenarios);
     for outcome in scenarios.map(|scenario| scenario.outcome) {
         warnings.extend(outcome.warnings.iter().map(|warning| {

@@ -4,9 +4,9 @@
 use super::Engine;
 use crate::machine::Machine;
 use crate::plan::{Measure, Plan, Question, Steps, Timing};
-use crate::shared::model::Settings;
 use crate::trace::{self, Deadlocks};
 use crate::{Error, Estimate, Outcome, Results};
+use risq_language::model::Settings;
 
 /// The step to look at if no query names one.
 const DEFAULT_STEP: u64 = 100;

@@ -4,9 +4,9 @@ use super::{Blocked, Obstacle, Reason};
 use crate::machine::Machine;
 use crate::output::number::shortest;
 use crate::output::text::list;
-use crate::shared::expr::constant_values;
-use crate::shared::model::{Action, Edge, Gate, Semantics};
-use crate::shared::program::{Command, Need, Op, OpId, Quantity, reachable};
+use risq_language::expr::constant_values;
+use risq_language::model::{Action, Edge, Gate, Semantics};
+use risq_language::program::{Command, Need, Op, OpId, Quantity, reachable};
 use std::collections::{BTreeSet, HashMap};
 
 const MOST_LISTED: usize = 6;

@@ -4,10 +4,10 @@ use super::Blocked;
 use super::explain::Explainer;
 use crate::hooks::Hooks;
 use crate::machine::Machine;
-use crate::shared::program::Flag;
 use crate::{Error, Parameters};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use risq_language::program::Flag;
 use serde::{Deserialize, Serialize};
 
 /// A trace is held in memory, at a few hundred bytes for each choice and blocked transition.

@@ -7,9 +7,9 @@ use crate::estimate::tally::Tally;
 use crate::machine::Machine;
 use crate::plan::{Measure, Probe};
 use crate::ranges::{Interval, Knowledge};
-use crate::shared::program::OpId;
 use crate::stats::Sum;
 use rand_chacha::ChaCha8Rng;
+use risq_language::program::OpId;
 use std::ops::Range;
 
 /// The runs at these positions met the condition at this step.

@@ -2,7 +2,7 @@
 
 use crate::machine::Machine;
 use crate::ranges::{Interval, Knowledge};
-use crate::shared::program::{Op, OpId, reachable};
+use risq_language::program::{Op, OpId, reachable};
 
 pub(in crate::exact) struct Clock {
     condition: OpId,

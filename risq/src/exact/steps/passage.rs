@@ -8,8 +8,8 @@ use crate::exact::graph::Graph;
 use crate::exact::memory::filled;
 use crate::exact::observe::{Mean, Reader, Tally};
 use crate::ranges::{Interval, Knowledge};
-use crate::shared::program::{Op, OpId};
 use fixedbitset::FixedBitSet;
+use risq_language::program::{Op, OpId};
 
 const TOLERANCE: f64 = 1e-13;
 /// A sum takes about this many half-lives, so no half-life may cost more than that share.

@@ -12,8 +12,8 @@ use crate::export::labels::{Holds, Label};
 use crate::export::names::{Names, comment, title};
 use crate::export::rewards::{Reward, rewards};
 use crate::machine::Machine;
-use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Command, OpId};
+use risq_language::expr::{Comparison, Operator};
+use risq_language::program::{Command, OpId};
 
 const ABOUT_CONSTANTS: &str = "\
 // To change a constant, export again with --set: ranges and fixed conditions rest on these values.";

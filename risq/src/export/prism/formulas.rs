@@ -6,8 +6,8 @@ use super::variables::{Variables, activity_name, register_name};
 use crate::exact::{Role, Slice};
 use crate::export::names::Names;
 use crate::machine::Machine;
-use crate::shared::expr::{Comparison, Operator};
-use crate::shared::program::{Op, OpId, reachable};
+use risq_language::expr::{Comparison, Operator};
+use risq_language::program::{Op, OpId, reachable};
 use std::collections::HashMap;
 
 /// The widest term that is written out where it is used, if that is in one place.

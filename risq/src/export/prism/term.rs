@@ -1,6 +1,6 @@
 //! Expressions in the PRISM language, with no more parentheses than they need.
 
-use crate::shared::expr::{Comparison, Operator};
+use risq_language::expr::{Comparison, Operator};
 use std::fmt;
 
 /// PRISM's integers have 32 bits.

@@ -7,7 +7,7 @@ use crate::export::names::{Names, comment};
 use crate::export::rewards::stem;
 use crate::machine::Machine;
 use crate::ranges::{self, Interval};
-use crate::shared::program::{Flag, Quantity, is_set};
+use risq_language::program::{Flag, Quantity, is_set};
 use std::collections::BTreeMap;
 
 pub(super) struct Variables {

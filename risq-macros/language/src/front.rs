@@ -1,0 +1,77 @@
+//! The whole way from text to guarded commands, with no need for rustc.
+
+use crate::binding;
+use crate::check::{Checked, check};
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::lower::lower;
+use crate::model::Model;
+use crate::parse::{Parse, parse};
+use crate::program::Program;
+use crate::source::Source;
+
+use crate::warn::warn;
+use std::collections::HashSet;
+
+#[derive(Debug)]
+pub struct Accepted {
+    pub model: Model,
+    /// Where the model is named.
+    pub name_place: Place,
+    pub program: Program,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct Rejected {
+    /// The model's name and its place, if one can be made out.
+    pub name: Option<(String, Place)>,
+    /// Never empty.
+    pub errors: Vec<Diagnostic>,
+}
+
+/// Parses, checks and lowers a model. The same source always gives the same program.
+pub fn analyse(source: &Source) -> Result<Accepted, Rejected> {
+    let parse = parse(source);
+    let name = parse.syntax.name.clone().map(|name| (name.text, name.place));
+    accept(source, parse).map_err(|errors| Rejected { name, errors: errors.into_sorted() })
+}
+
+fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
+    let Parse { syntax, is_checkable, mut errors, mut warnings } = parse;
+    if !is_checkable {
+        return Err(errors);
+    }
+    let checked = check(source, &syntax, &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let program = lower(&checked.model);
+    check_initial_states(&checked, &program, &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let warnings = if syntax.silences_warnings {
+        Vec::new()
+    } else {
+        warn(&syntax, &checked, &mut warnings);
+        warnings.into_sorted()
+    };
+    let name_place = syntax.name.map(|name| name.place).unwrap_or_default();
+    Ok(Accepted { model: checked.model, name_place, program, warnings })
+}
+
+fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagnostics) {
+    let model = &checked.model;
+    if model.constraints.is_empty() {
+        return;
+    }
+    let parameters = model.default_parameters();
+    // Attackers that start with the same nodes break the same constraints.
+    let mut starts = HashSet::new();
+    let is_new = |&attacker: &usize| starts.insert(&model.attackers[attacker].initial_nodes);
+    for attacker in (0..model.attackers.len()).filter(is_new) {
+        let state = binding::initial_state(program, attacker, &parameters);
+        let values = binding::evaluate(program, &parameters, &state);
+        checked.report(binding::initial_faults(model, program, attacker, &values), errors);
+    }
+}

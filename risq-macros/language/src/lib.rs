@@ -1,0 +1,26 @@
+//! The RisQFLan language: text → syntax → [`Model`](model::Model) → [`Program`](program::Program),
+//! with diagnostics. Start at [`analyse`].
+//!
+//! It needs no rustc, so the macros, the runtime and the `risq` command all use it. Its version is
+//! pinned by `risq`, and it promises no stable API.
+#![allow(missing_docs, reason = "public only to risq's own crates")]
+
+pub mod binding;
+mod check;
+pub mod diagnostic;
+pub mod expr;
+pub mod flags;
+mod front;
+mod lexer;
+mod limits;
+mod lower;
+pub mod model;
+mod parse;
+pub mod program;
+pub mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod warn;
+
+pub use front::{Accepted, Rejected, analyse};

@@ -1,0 +1,241 @@
+//! The checked model: what the user wrote, with every name resolved to an index.
+
+use crate::expr::{Expr, ExprId, Written};
+
+/// The most result rows that one query may have.
+pub const MOST_ROWS: u64 = 10_000_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub name: Name,
+    pub semantics: Semantics,
+    pub exprs: Vec<Expr>,
+    pub parameters: Vec<Parameter>,
+    pub variables: Vec<Variable>,
+    /// Attacks, then defences, then countermeasures, each in the order declared.
+    pub nodes: Vec<Node>,
+    /// Acyclic.
+    pub edges: Vec<Edge>,
+    /// In the order written: the first match counts.
+    pub effectiveness: Vec<Effectiveness>,
+    pub attributes: Vec<Attribute>,
+    pub constraints: Vec<Written>,
+    pub actions: Vec<Name>,
+    pub action_constraints: Vec<(Action, Written)>,
+    /// Those with a behaviour, in the order of the behaviours. Never empty.
+    pub attackers: Vec<Attacker>,
+    pub default_attacker: usize,
+    pub queries: Vec<Query>,
+    pub simulate: Option<Simulate>,
+    pub export: Option<Export>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Name {
+    pub text: String,
+    /// Its `///` comment, or empty.
+    pub doc: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Semantics {
+    #[default]
+    Tool,
+    Paper,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub default: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub initial: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: Name,
+    pub kind: NodeKind,
+    /// Attacks only.
+    pub detection_rate: Option<ExprId>,
+    /// Countermeasures only: the attacks whose detection triggers this one, each once.
+    pub triggers: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NodeKind {
+    Attack,
+    Defence,
+    Countermeasure,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub parent: usize,
+    pub gate: Gate,
+    /// Distinct, all of one side, and at least one.
+    pub children: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gate {
+    Or,
+    And,
+    AtLeast(usize),
+    Ordered,
+}
+
+#[derive(Clone, Debug)]
+pub struct Effectiveness {
+    pub defence: usize,
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<usize>>,
+    /// `None` is `ALL`.
+    pub attacks: Option<Vec<usize>>,
+    pub value: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: Name,
+    /// Pairs of a node and its value; a node occurs once.
+    pub values: Vec<(usize, ExprId)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// An index into `Model::actions`.
+    User(usize),
+    Succeed(usize),
+    Fail(usize),
+    Remove(usize),
+    Query(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Attacker {
+    pub name: Name,
+    /// The first is the initial one. Never empty.
+    pub states: Vec<Name>,
+    pub transitions: Vec<Transition>,
+    /// Distinct attack nodes, in the order of activation.
+    pub initial_nodes: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub source: usize,
+    pub target: usize,
+    pub action: Action,
+    pub rate: Written,
+    /// Pairs of a variable and its new value.
+    pub effects: Vec<(usize, Written)>,
+    pub guard: Option<Written>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub form: QueryForm,
+    pub properties: Vec<Property>,
+    pub settings: Settings,
+}
+
+#[derive(Clone, Debug)]
+pub enum QueryForm {
+    Steps { from: u64, to: u64, by: u64 },
+    When(Written),
+    SteadyState,
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    /// A number.
+    pub value: Written,
+    pub delta: Option<f64>,
+}
+
+/// What the query's `analysis` block sets.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub delta: Option<f64>,
+    pub alpha: Option<f64>,
+    pub parallelism: Option<usize>,
+    pub logs: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Simulate {
+    pub seed: Option<u64>,
+    pub steps: Option<u64>,
+    pub file: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Export {
+    pub file: Option<String>,
+    pub labels: Vec<(String, Written)>,
+}
+
+impl Model {
+    pub fn is_attack(&self, node: usize) -> bool {
+        self.nodes[node].kind == NodeKind::Attack
+    }
+
+    /// Whether the edge leads to the other side, as opposed to refining its parent.
+    pub fn is_opposition(&self, edge: &Edge) -> bool {
+        self.is_attack(edge.parent) != self.is_attack(edge.children[0])
+    }
+
+    pub fn default_parameters(&self) -> Vec<f64> {
+        self.parameters.iter().map(|parameter| parameter.default).collect()
+    }
+
+    /// The distinct names of attacker states, and for each attacker the places of its own among them.
+    pub fn attacker_states(&self) -> (Vec<&Name>, Vec<Vec<usize>>) {
+        let (mut names, mut places) = (Vec::new(), std::collections::HashMap::new());
+        let mut by_attacker = vec![Vec::new(); self.attackers.len()];
+        for (attacker, own) in self.attackers.iter().zip(&mut by_attacker) {
+            for state in &attacker.states {
+                own.push(*places.entry(&state.text).or_insert_with(|| {
+                    names.push(state);
+                    names.len() - 1
+                }));
+            }
+        }
+        (names, by_attacker)
+    }
+
+    pub fn action_text(&self, action: Action) -> String {
+        let (verb, node) = match action {
+            Action::User(action) => return self.actions[action].text.clone(),
+            Action::Succeed(node) => ("succ", node),
+            Action::Fail(node) => ("fail", node),
+            Action::Remove(node) => ("remove", node),
+            Action::Query(node) => ("query", node),
+        };
+        format!("{verb}({})", self.nodes[node].name.text)
+    }
+
+    /// Such as `start -(succ(Rob), 2)-> done`.
+    pub fn transition_text(&self, attacker: &Attacker, transition: &Transition) -> String {
+        format!(
+            "{} -({}, {})-> {}",
+            attacker.states[transition.source].text,
+            self.action_text(transition.action),
+            transition.rate.text,
+            attacker.states[transition.target].text
+        )
+    }
+}
+
+impl Effectiveness {
+    pub fn matches(&self, attacker: usize, attack: usize) -> bool {
+        let lists =
+            |list: &Option<Vec<usize>>, item| list.as_ref().is_none_or(|l| l.contains(&item));
+        lists(&self.attackers, attacker) && lists(&self.attacks, attack)
+    }
+}

@@ -1,0 +1,119 @@
+//! The items of the blocks that declare things and draw the diagram.
+
+use super::cursor::{Parsed, Parser};
+use super::hints::{NAME_RULE, foreign_gate};
+use crate::diagnostic::Diagnostic;
+use crate::lexer::Kind;
+use crate::limits;
+use crate::model::Gate;
+use crate::syntax::{Assignment, Edge, Effectiveness, Name};
+
+impl Parser<'_> {
+    /// `name = number`.
+    pub(super) fn assignment(&mut self, what: &str) -> Parsed<Assignment> {
+        let name = self.name(what)?;
+        self.expect("=")?;
+        Ok(Assignment { name, value: self.number()? })
+    }
+
+    pub(super) fn node(&mut self) -> Parsed<Name> {
+        if self.nodes == limits::NODES {
+            return Err(self.over_limit(limits::NODES, "nodes"));
+        }
+        self.nodes += 1;
+        self.name("the name of a node")
+    }
+
+    pub(super) fn countermeasure(&mut self) -> Parsed<(Name, Vec<Name>)> {
+        let name = self.node()?;
+        self.expect("=").map_err(|error| {
+            error.or_help(format!("list the attacks that trigger it: `{} = {{Attack}}`", name.text))
+        })?;
+        Ok((name, self.names("an attack node")?))
+    }
+
+    pub(super) fn attribute(&mut self) -> Parsed<(Name, Vec<Assignment>)> {
+        let name = self.name("an attribute")?;
+        self.expect("=")?;
+        Ok((name, self.list(["{", "}"], |parser| parser.assignment("a node"))?))
+    }
+
+    pub(super) fn init(&mut self) -> Parsed<(Name, Vec<Name>)> {
+        let attacker = self.name("an attacker")?;
+        Ok((attacker, if self.eat("=") { self.names("an attack node")? } else { Vec::new() }))
+    }
+
+    pub(super) fn effectiveness(&mut self) -> Parsed<Effectiveness> {
+        let defence = self.name("a defence or countermeasure")?;
+        self.expect("(")?;
+        let attackers = self.selection("an attacker")?;
+        self.expect(",").map_err(|error| {
+            error.or_help(format!("name attackers, then attacks: `{}(ALL, Attack)`", defence.text))
+        })?;
+        let attacks = self.selection("an attack node")?;
+        self.expect_words(") =")?;
+        Ok(Effectiveness { defence, attackers, attacks, value: self.number()? })
+    }
+
+    /// `ALL`, a name, or `{a, b}`.
+    fn selection(&mut self, what: &str) -> Parsed<Option<Vec<Name>>> {
+        if self.eat("ALL") {
+            return Ok(None);
+        }
+        if self.is("{") {
+            return self.names(what).map(Some);
+        }
+        Ok(Some(vec![self.name(&format!("`ALL`, {what} or a list in braces"))?]))
+    }
+
+    pub(super) fn edge(&mut self) -> Parsed<Edge> {
+        let parent = self.name("a node")?;
+        let start = self.token.place;
+        let gate = if self.is("-") { self.gate()? } else { Gate::Or };
+        self.expect("->")?;
+        let arrow = self.since(start);
+        let (brackets, rule) = match gate {
+            Gate::Ordered => (["[", "]"], "the children of `OAND` are ordered: write `[A, B]`"),
+            _ => (["{", "}"], "write the children as `{A, B}`; only `OAND` takes `[A, B]`"),
+        };
+        if !self.is(brackets[0]) {
+            return Err(self.expected_one_of(&brackets[..1]).help(rule));
+        }
+        let children = self.list(brackets, |parser| parser.name("a node"))?;
+        if children.is_empty() {
+            let error = Diagnostic::new(self.since(parent.place), "this edge has no children");
+            return Err(error.help("list at least one, or remove the edge"));
+        }
+        Ok(Edge { parent, gate, arrow, children })
+    }
+
+    /// Takes `-` and the name of a gate.
+    fn gate(&mut self) -> Parsed<Gate> {
+        let may_be_name = self.is_hyphen_in_name();
+        self.advance();
+        // The original also reads `K 2`.
+        let spaced = self.is("K") && self.second().kind == Kind::Number;
+        let digits =
+            if spaced { Some(self.second().text) } else { self.token.text.strip_prefix('K') };
+        if let Some(digits) =
+            digits.filter(|d| !d.is_empty() && d.bytes().all(|b| b.is_ascii_digit()))
+        {
+            self.eat("K");
+            self.advance();
+            return Ok(Gate::AtLeast(digits.parse().unwrap_or(usize::MAX)));
+        }
+        let gate = match self.token.text {
+            "OR" => Gate::Or,
+            "AND" => Gate::And,
+            "OAND" => Gate::Ordered,
+            other => {
+                let error = self.expected_one_of(&["OR", "AND", "OAND", "K2"]);
+                let help =
+                    if may_be_name { Some(NAME_RULE.to_owned()) } else { foreign_gate(other) };
+                return Err(Diagnostic { help: help.or(error.help), ..error });
+            }
+        };
+        self.advance();
+        Ok(gate)
+    }
+}

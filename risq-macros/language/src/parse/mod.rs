@@ -1,0 +1,260 @@
+//! From text to `Syntax`. This file reads the frame: the model and its blocks.
+
+mod analysis;
+mod behaviour;
+mod cursor;
+mod expression;
+mod hints;
+mod items;
+mod literal;
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
+use crate::lexer::Kind;
+use crate::model::Semantics;
+use crate::source::Source;
+use crate::syntax::{Name, Syntax};
+use cursor::{Parsed, Parser};
+use std::collections::HashMap;
+
+pub struct Parse {
+    pub syntax: Syntax,
+    /// Whether all declarations were read, so that looking names up gives no follow-on errors.
+    pub is_checkable: bool,
+    pub errors: Diagnostics,
+    pub warnings: Diagnostics,
+}
+
+const REQUIRED: [&str; 2] = ["attack nodes", "attacker behaviour"];
+const REPEATABLE: &str = "analysis";
+
+/// Reads the content of the block with the given title.
+type Content = fn(&mut Parser, &str, &mut Syntax);
+
+/// Each block's title, whether it declares names, and how to read it.
+const BLOCKS: [(&str, bool, Content); 18] = [
+    ("parameters", true, |p, t, s| s.parameters = p.items(t, |p| p.assignment("a parameter"))),
+    ("variables", true, |p, t, s| s.variables = p.items(t, |p| p.assignment("a variable"))),
+    ("attack nodes", true, |p, t, s| s.attacks = p.items(t, Parser::node)),
+    ("defense nodes", true, |p, t, s| s.defences = p.items(t, Parser::node)),
+    ("countermeasure nodes", true, |p, t, s| {
+        s.countermeasures = p.items(t, Parser::countermeasure)
+    }),
+    ("attack diagram", false, |p, t, s| s.edges = p.items(t, Parser::edge)),
+    ("attackers", true, |p, t, s| s.attackers = p.items(t, |p| p.name("an attacker"))),
+    ("defense effectiveness", false, |p, t, s| s.effectiveness = p.items(t, Parser::effectiveness)),
+    ("attack detection rates", false, |p, t, s| {
+        s.detection_rates = p.items(t, |p| p.assignment("an attack node"));
+    }),
+    ("attributes", true, |p, t, s| s.attributes = p.items(t, Parser::attribute)),
+    ("quantitative constraints", false, |p, t, s| s.constraints = p.items(t, Parser::condition)),
+    ("actions", true, |p, t, s| s.actions = p.items(t, |p| p.name("an action"))),
+    ("action constraints", false, |p, t, s| {
+        s.action_constraints = p.items(t, Parser::action_constraint);
+    }),
+    ("attacker behaviour", false, |p, _, s| s.behaviours = p.behaviours()),
+    ("init", true, |p, t, s| s.init = p.items(t, Parser::init)),
+    ("analysis", false, |p, t, s| s.analyses.push(p.analysis(t))),
+    ("simulate", false, |p, t, s| s.simulate = Some(p.simulate(t))),
+    ("exportDTMC", false, |p, t, s| s.export = Some(p.export(t))),
+];
+
+pub fn parse(source: &Source) -> Parse {
+    let mut parser = Parser::new(source);
+    let mut syntax = Syntax::default();
+    if let Err(error) = parser.header(&mut syntax) {
+        parser.skip_block(error);
+    }
+    parser.blocks(&mut syntax);
+    syntax.name = syntax.name.or_else(|| Parser::new(source).stray_model_name());
+    let is_checkable = !(parser.lost_names || parser.stopped || parser.errors.is_full());
+    Parse { syntax, is_checkable, errors: parser.errors, warnings: parser.warnings }
+}
+
+impl Parser<'_> {
+    fn header(&mut self, syntax: &mut Syntax) -> Parsed<()> {
+        if self.eat("update") {
+            self.expect_words("jar path =")?;
+            self.string("a path")?;
+        }
+        if !self.spells(0, "begin") {
+            return Err(self.expected("`begin model`"));
+        }
+        self.expect_words("begin model")?;
+        if self.is("begin") || self.second().text == "=" {
+            return Err(self.expected("the model's name"));
+        }
+        syntax.name = Some(self.name("the model's name")?);
+        let mut given = Vec::new();
+        while self.token.kind == Kind::Word && self.second().text == "=" {
+            if self.setting(&["semantics", "warnings"], &mut given)? == "warnings" {
+                syntax.silences_warnings = self.choice(&["on", "off"])? == "off";
+            } else if self.choice(&["tool", "paper"])? == "paper" {
+                syntax.semantics = Semantics::Paper;
+            }
+            self.eat(",");
+        }
+        Ok(())
+    }
+
+    /// Finds the name behind a broken start, so that the model's type can still be declared.
+    fn stray_model_name(mut self) -> Option<Name> {
+        while !self.is_done() && !self.advance().text.eq_ignore_ascii_case("model") {}
+        self.name("the model's name").ok()
+    }
+
+    fn blocks(&mut self, syntax: &mut Syntax) {
+        let mut seen = HashMap::new();
+        while !self.is_done() && !self.spells(0, "end model") {
+            if let Err(error) = self.block(syntax, &mut seen) {
+                self.skip_block(error);
+            }
+            self.eat(",");
+        }
+        let end = self.token.place;
+        if let Err(error) = self.footer() {
+            self.skip_block(error);
+        }
+        if self.lost_names || self.stopped {
+            return;
+        }
+        for title in REQUIRED.into_iter().filter(|title| !seen.contains_key(title)) {
+            let place = syntax.name.as_ref().map_or(end, |name| name.place);
+            let error = Diagnostic::new(place, format!("the model has no `{title}` block"));
+            self.errors.push(error.help(format!("add `begin {title} … end {title}`")));
+            self.lost_names = true;
+        }
+    }
+
+    fn footer(&mut self) -> Parsed<()> {
+        if self.is_done() {
+            let is_news = !self.recovering && !self.stopped;
+            return if is_news { Err(self.expected("`end model`")) } else { Ok(()) };
+        }
+        self.expect_words("end model")?;
+        if !self.is_done() {
+            let error = self.expected("nothing after `end model`");
+            self.errors.push(error);
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, syntax: &mut Syntax, seen: &mut HashMap<&str, Place>) -> Parsed<()> {
+        if matches!(self.token.text, "semantics" | "warnings") {
+            let message =
+                format!("`{}` must come first, right after the model's name", self.token.text);
+            return Err(Diagnostic::new(self.token.place, message));
+        }
+        if !self.spells(0, "begin") {
+            return Err(self.expected("`begin` or `end model`"));
+        }
+        let begin = self.token.place;
+        let block = self.block_ahead();
+        self.expect_words("begin")?;
+        let (title, declares, content) = block.ok_or_else(|| self.unknown_block())?;
+        self.expect_words(title)?;
+        let opening = self.since(begin);
+        if let Some(first) = seen.insert(title, opening).filter(|_| title != REPEATABLE) {
+            let message = format!("the model has a second `{title}` block");
+            self.errors.push(Diagnostic::repeated(opening, first, message).help("merge the two"));
+            self.lost_names = true;
+        }
+        self.recovering = false;
+        let skips = self.skips;
+        content(self, title, syntax);
+        self.lost_names |= declares && self.skips > skips;
+        self.close(title, opening);
+        Ok(())
+    }
+
+    /// The block whose title follows the current token.
+    fn block_ahead(&self) -> Option<(&'static str, bool, Content)> {
+        BLOCKS.into_iter().find(|(title, ..)| self.spells(1, title))
+    }
+
+    fn block_begins(&self) -> bool {
+        self.is("begin") && self.block_ahead().is_some()
+    }
+
+    fn unknown_block(&self) -> Diagnostic {
+        let titles = BLOCKS.map(|(title, ..)| title);
+        let words: Vec<_> = self.upcoming().take(3).map(|token| token.text).collect();
+        let guess = (1..=words.len()).find_map(|length| {
+            let same_length = titles.into_iter().filter(|title| title.split(' ').count() == length);
+            Some((length, nearest(&words[..length].join(" "), same_length)?))
+        });
+        let Some((length, title)) = guess else {
+            let help = format!("a block is {}", hints::one_of(&titles));
+            return self.expected("the title of a block").help(help);
+        };
+        let last = self.upcoming().nth(length - 1).unwrap_or(self.token);
+        let message = format!("unknown block `{}`", brief(&words[..length].join(" ")));
+        Diagnostic::new(self.token.place.to(last.place), message)
+            .help(format!("did you mean `{title}`?"))
+    }
+
+    /// Takes `end TITLE`, or else skips to the next block.
+    fn close(&mut self, title: &str, opening: Place) {
+        let closing = format!("end {title}");
+        if !self.stopped && self.spells(0, &closing) && self.expect_words(&closing).is_ok() {
+            self.recovering = false;
+            return;
+        }
+        if self.recovering || self.stopped {
+            self.skip_to_next_block();
+        } else {
+            self.skip_block(self.wrong_end(&closing).related(opening, "the block begins here"));
+        }
+    }
+
+    fn wrong_end(&self, closing: &str) -> Diagnostic {
+        let next = self.second();
+        if !self.is("end") || next.kind != Kind::Word {
+            return self.expected(&format!("`{closing}`"));
+        }
+        let known = self.block_ahead().map(|(title, ..)| title);
+        let known = known.or((next.text == "model").then_some("model"));
+        let found = known.map_or_else(|| brief(next.text), str::to_owned);
+        let message = format!("expected `{closing}`, found `end {found}`");
+        let error = Diagnostic::new(self.token.place.to(next.place), message);
+        match known {
+            Some(_) => error,
+            None => error.help("`end` is reserved, and is followed by the title of its block"),
+        }
+    }
+
+    fn skip_block(&mut self, error: Diagnostic) {
+        self.errors.push(error);
+        self.skip_to_next_block();
+    }
+
+    fn skip_to_next_block(&mut self) {
+        while !(self.is_done() || self.block_begins() || self.is("end") && self.spells(1, "model"))
+        {
+            self.advance();
+        }
+        self.lost_names = true;
+        self.recovering = true;
+    }
+
+    /// Takes `KEY =` for one of `keys`, which must not be among those `given` before.
+    fn setting(
+        &mut self,
+        keys: &[&'static str],
+        given: &mut Vec<(&'static str, Place)>,
+    ) -> Parsed<&'static str> {
+        let start = self.token.place;
+        let Some(&key) = keys.iter().find(|key| key.split(' ').next() == Some(self.token.text))
+        else {
+            return Err(self.expected_one_of(keys));
+        };
+        self.expect_words(key)?;
+        let place = self.since(start);
+        if let Some(&(_, first)) = given.iter().find(|(earlier, _)| *earlier == key) {
+            let error = Diagnostic::repeated(place, first, format!("`{key}` is set twice"));
+            return Err(error.help("remove one of them"));
+        }
+        self.expect("=")?;
+        given.push((key, place));
+        Ok(key)
+    }
+}

@@ -1,0 +1,163 @@
+//! The model as parsed: well formed, but with no name looked up yet.
+
+use crate::diagnostic::Place;
+use crate::expr::Expr;
+use crate::model::{Action as ResolvedAction, Gate, NodeKind, Semantics};
+
+#[derive(Debug, Default)]
+pub struct Syntax {
+    pub name: Option<Name>,
+    pub semantics: Semantics,
+    pub silences_warnings: bool,
+    pub parameters: Vec<Assignment>,
+    pub variables: Vec<Assignment>,
+    pub attacks: Vec<Name>,
+    pub defences: Vec<Name>,
+    /// Each with its triggers.
+    pub countermeasures: Vec<(Name, Vec<Name>)>,
+    pub edges: Vec<Edge>,
+    pub attackers: Vec<Name>,
+    pub effectiveness: Vec<Effectiveness>,
+    pub detection_rates: Vec<Assignment>,
+    pub attributes: Vec<(Name, Vec<Assignment>)>,
+    pub constraints: Vec<Expression>,
+    pub actions: Vec<Name>,
+    pub action_constraints: Vec<(Action, Expression)>,
+    pub behaviours: Vec<Behaviour>,
+    /// Attackers with the nodes they start with.
+    pub init: Vec<(Name, Vec<Name>)>,
+    pub analyses: Vec<Analysis>,
+    pub simulate: Option<Simulate>,
+    pub export: Option<Export>,
+}
+
+impl Syntax {
+    /// In the order of `Model::nodes`.
+    pub fn nodes(&self) -> impl Iterator<Item = (&Name, NodeKind)> {
+        let attacks = self.attacks.iter().map(|name| (name, NodeKind::Attack));
+        let defences = self.defences.iter().map(|name| (name, NodeKind::Defence));
+        let countermeasures = self.countermeasures.iter();
+        attacks
+            .chain(defences)
+            .chain(countermeasures.map(|(name, _)| (name, NodeKind::Countermeasure)))
+    }
+}
+
+/// A name, or the content of a string.
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub place: Place,
+}
+
+#[derive(Debug)]
+pub struct Assignment {
+    pub name: Name,
+    pub value: Expression,
+}
+
+#[derive(Debug)]
+pub struct Expression {
+    /// Operands are indices into this list and precede their users. The last term is the whole.
+    pub terms: Vec<Term>,
+    pub place: Place,
+}
+
+#[derive(Debug)]
+pub enum Term {
+    /// A literal or an operation, which mentions no name.
+    Plain(Expr),
+    /// A parameter, a variable or a node.
+    Name(Name),
+    Call(Function, Name),
+    Steps(Place),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Function {
+    Value,
+    DefenderValue,
+    Has,
+    Allowed,
+}
+
+#[derive(Debug)]
+pub struct Edge {
+    pub parent: Name,
+    pub gate: Gate,
+    pub arrow: Place,
+    pub children: Vec<Name>,
+}
+
+#[derive(Debug)]
+pub struct Effectiveness {
+    pub defence: Name,
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<Name>>,
+    /// `None` is `ALL`.
+    pub attacks: Option<Vec<Name>>,
+    pub value: Expression,
+}
+
+#[derive(Debug)]
+pub enum Action {
+    User(Name),
+    /// Such as `succ(node)`. The function makes the action from the node's index.
+    OnNode(fn(usize) -> ResolvedAction, Name),
+}
+
+#[derive(Debug)]
+pub struct Behaviour {
+    /// Its `begin attack`.
+    pub opening: Place,
+    pub attacker: Name,
+    /// Never empty.
+    pub states: Vec<Name>,
+    pub transitions: Vec<Transition>,
+}
+
+#[derive(Debug)]
+pub struct Transition {
+    pub source: Name,
+    pub action: Action,
+    pub rate: Expression,
+    pub effects: Vec<Assignment>,
+    pub guard: Option<Expression>,
+    pub target: Name,
+}
+
+#[derive(Debug, Default)]
+pub struct Analysis {
+    pub queries: Vec<Query>,
+    pub delta: Option<Expression>,
+    pub alpha: Option<Expression>,
+    pub parallelism: Option<Expression>,
+    pub logs: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Query {
+    pub form: QueryForm,
+    /// Each with its own delta.
+    pub properties: Vec<(Expression, Option<Expression>)>,
+}
+
+#[derive(Debug)]
+pub enum QueryForm {
+    Steps { from: Expression, to: Expression, by: Expression },
+    When(Expression),
+    SteadyState,
+}
+
+#[derive(Debug, Default)]
+pub struct Simulate {
+    pub seed: Option<u64>,
+    pub steps: Option<Expression>,
+    pub file: Option<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct Export {
+    pub file: Option<String>,
+    pub labels: Vec<(Name, Expression)>,
+}
