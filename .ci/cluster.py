@@ -87,7 +87,7 @@ def a_failure_is_reported_once_and_ends_the_job() -> None:
         assert (finished.returncode, finished.stderr.count(words)) == (status, 1), finished
 
 
-def signal_last_rank(number: int) -> tuple[int, str]:
+def signalled(number: int, to_launcher: bool = False) -> tuple[int, str]:
     with subprocess.Popen(
         command(*[ENDLESS] * 3), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as job:
@@ -96,7 +96,7 @@ def signal_last_rank(number: int) -> tuple[int, str]:
             while len(ranks.read_text().split()) < 3:
                 time.sleep(0.1)
             time.sleep(3)
-            os.kill(int(ranks.read_text().split()[-1]), number)
+            os.kill(job.pid if to_launcher else int(ranks.read_text().split()[-1]), number)
             output, _ = job.communicate(timeout=60)
         finally:
             job.terminate()
@@ -104,14 +104,21 @@ def signal_last_rank(number: int) -> tuple[int, str]:
 
 
 def a_killed_rank_ends_the_job() -> None:
-    status, output = signal_last_rank(signal.SIGKILL)
+    status, output = signalled(signal.SIGKILL)
     assert status != 0 and output == "", (status, output)
 
 
 def an_interrupted_rank_stops_all_with_their_finished_runs() -> None:
-    status, output = signal_last_rank(signal.SIGINT)
+    status, output = signalled(signal.SIGINT)
     outcome = json.loads(output)["results"][0]
     assert status == 130 and outcome["interrupted"] and outcome["runs"] > 0, status
+
+
+def a_signal_to_the_launcher_keeps_the_finished_runs() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        status, output = signalled(number, to_launcher=True)
+        outcome = json.loads(output)["results"][0]
+        assert status != 0 and outcome["interrupted"] and outcome["runs"] > 0, number
 
 
 def speed() -> None:
@@ -127,6 +134,7 @@ TESTS: list[Callable[[], None]] = [
     a_failure_is_reported_once_and_ends_the_job,
     a_killed_rank_ends_the_job,
     an_interrupted_rank_stops_all_with_their_finished_runs,
+    a_signal_to_the_launcher_keeps_the_finished_runs,
 ]
 
 with tempfile.TemporaryDirectory() as folder:

@@ -71,16 +71,17 @@ test_git_dependencies() {
 }
 
 test_archives() {
-    (cd "$work/$name" && cargo package --quiet --no-verify --package risq-macros --package risq)
+    (cd "$work/$name" && cargo package --quiet --no-verify --package risq-language --package risq-macros --package risq)
     local version package
     version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$root/Cargo.toml")
-    for package in risq risq-macros; do
+    for package in risq risq-macros risq-language; do
         tar --extract --touch --directory "$work" --file "$CARGO_TARGET_DIR/package/$package-$version.crate"
         cmp "$root/LICENSE" "$work/$package-$version/LICENSE"
         [[ -s $work/$package-$version/README.md ]] || fail "$package has no readme"
     done
     user_crate from-archives "risq = { path = \"../risq-$version\" }
 [patch.crates-io]
+risq-language = { path = \"../risq-language-$version\" }
 risq-macros = { path = \"../risq-macros-$version\" }" "$(command_line risq)"
 }
 
@@ -95,35 +96,50 @@ test_new_and_check() {
     sed 's/Phish Guess/Phish Spare Guess/' Office.bbt >spare.bbt
     expect 0 'warning: ' "$risq" check spare.bbt
     expect 1 'cannot read' "$risq" check missing.bbt
-    expect 1 'not on the PATH' env PATH=/nowhere "$risq" run Office.bbt
+    expect 0 'StealData' env PATH=/nowhere "$risq" run Office.bbt
+    expect 1 'not on the PATH' env PATH=/nowhere "$risq" run Office.bbt --compile
 }
 
-test_run() {
+test_compiling() {
+    # A job that would take hours is compiled without being asked, and a short one is not.
     expect 0 'StealData' "$risq" run Office.bbt
+    [[ ! -e $RISQ_CACHE ]] || fail "a short job touched the cache"
+    "$risq" run Office.bbt --runs 1e11 >long.out 2>&1 &
+    local long=$!
+    until "$risq" cache | grep -q '1 compiled model'; do
+        kill -0 "$long" || fail "the long job ended early: $(cat long.out)"
+        sleep 1
+    done
+    sleep 2
+    kill -TERM "$long"
+    wait "$long" || [[ $? == 130 ]] || fail "the long job did not end as interrupted"
+    grep -q '^compiling Office.bbt, because' long.out || fail "compiling was not announced"
+    grep -q 'interrupted' long.out || fail "the compiled job kept no results"
+
     # From here on, an unchanged model must not need cargo.
-    expect 0 'Budget = 60' env PATH=/nowhere "$risq" run Office.bbt --help
-    expect 2 'no attacker' env PATH=/nowhere "$risq" run Office.bbt exact --attacker Nobody
-    expect 130 'interrupted' timeout --preserve-status -s INT 2 "$risq" run Office.bbt --runs 1e11
-    expect 0 '' "$risq" run Office.bbt exact --output here.csv
-    [[ -s here.csv ]] || fail "the model did not run in the user's folder"
+    expect 2 'no attacker' env PATH=/nowhere "$risq" exact Office.bbt --compile --attacker Nobody
+    expect 0 '' env PATH=/nowhere "$risq" exact Office.bbt --compile --output compiled.csv
+    expect 0 '' "$risq" exact Office.bbt --no-compile --output evaluated.csv
+    cmp compiled.csv evaluated.csv
 
     # An edit is seen even if it leaves the file's date in the past.
     sed -i 's/Budget = 60/Budget = 61/' Office.bbt
     touch -d 2001-01-01 Office.bbt
     iconv -f UTF-8 -t UTF-16 "$root/tests/models/door.bbt" >door.bbt
-    expect 0 'Budget = 61' "$risq" run Office.bbt exact &
+    expect 0 'Budget = 61' "$risq" exact Office.bbt --compile &
     local other=$!
-    expect 0 0.762695 "$risq" run door.bbt exact
+    expect 0 0.762695 "$risq" exact door.bbt --compile
     wait "$other"
 }
 
 test_lost_sources() {
     rm -rf "$cargo_home"/git/{db,checkouts}/"$name"-*
-    expect 0 'Budget = 61' env PATH=/nowhere "$risq" run Office.bbt exact
+    expect 0 'Budget = 61' env PATH=/nowhere "$risq" exact Office.bbt --compile
     sed -i 's/Budget = 61/Budget = 62/' Office.bbt
     cp "$risq" "$work/moved-risq"
-    expect 1 'cargo install --force' "$work/moved-risq" run Office.bbt
-    expect 0 'Budget = 62' "$risq" run Office.bbt exact
+    expect 0 'Budget = 62' "$work/moved-risq" exact Office.bbt
+    expect 1 'cargo install --force' "$work/moved-risq" run Office.bbt --compile
+    expect 0 'Budget = 62' "$risq" exact Office.bbt --compile
 }
 
 publish_repository
@@ -135,6 +151,6 @@ risq=$work/installed/bin/risq
 mkdir "$work/user"
 cd "$work/user"
 test_new_and_check
-test_run
+test_compiling
 test_lost_sources
 echo "packaging: passed"

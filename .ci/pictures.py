@@ -183,6 +183,11 @@ def check_dot(binary: Path, subject: str, attacker: str) -> None:
             ours[name] = SHAPES.get(kind, "box")
     require(ours and ours == theirs, f"{where}: SVG has {ours}, DOT has {theirs}")
 
+    plain = json.loads(run("dot", "-Tjson", given=run(*draw, "plain-dot").stdout).stdout)
+    names = {node["name"] for node in plain["objects"] if "shape" in node}
+    require(names == set(ours), f"{where}: plain DOT has {names}")
+    require(all(edge["label"] for edge in plain.get("edges", [])), f"{where}: an edge has no label")
+
 
 def overlap(one: Json, other: Json) -> bool:
     """By more than the pixel that the boxes of adjacent lines may share."""

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks risq's exports, and its exact answers, against the Storm model checker.
 
-usage: storm.py FOLDER...          the examples and the awkward model, found in these folders
+usage: storm.py FOLDER...          the examples, the awkward model and the `risq` command, found in these folders
        storm.py --models FILE...   these model binaries
 
 For each attacker and each format that Storm reads, Storm answers the model's own queries as far as
@@ -37,6 +37,15 @@ VARIANTS = [
     ("bgp_reset", ["--set=Failures=1"]),
     ("bgp_reset", ["--set=Failures=1", "--set=Edges=1"]),
     (AWKWARD, ["--set=Tiny=0", "--set=rate=0.125", "--set=max=0.7"]),
+]
+# Model files, with their settings, that the `risq` command exports.
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+FILES = [
+    ("field/keyword_inside_name.bbt", ["--ask=when has(Door) : {}"]),
+    ("field/minmax.bbt", []),
+    ("field/wide.bbt", []),
+    ("field/wide.bbt", ["--set=Unit=100000", "--set=Step=1000"]),
+    ("cases/words.bbt", []),
 ]
 # The label that each condition of the awkward model must end up with.
 AWKWARD_LABELS = {
@@ -147,7 +156,8 @@ def faults(path: Path, model: Any, wanted: list[Check]) -> Iterator[str]:
             yield f"{path.name}: {check.formula} is {found} in Storm, and {check.expected} in risq"
 
 
-def compare(binary: Path, scenario: list[str], outcomes: list[Json], folder: Path) -> list[str]:
+def compare(binary: Path, settings: list[str], outcomes: list[Json], folder: Path) -> list[str]:
+    scenario = [word for word in settings if not word.startswith("--ask")]
     paths = [folder / f"chain.{suffix}" for suffix in FORMATS.values()]
     for name, path in zip(FORMATS, paths):
         run(binary, "export", *scenario, "--format", name, "--output", path)
@@ -193,6 +203,7 @@ def main(arguments: list[str]) -> int:
     else:
         jobs = [(find(name, arguments), []) for name in MODELS]
         jobs += [(find(name, arguments), settings) for name, settings in VARIANTS]
+        jobs += [(find("risq", arguments), [str(TESTS / file), *rest]) for file, rest in FILES]
     count = 0
     for binary, settings in jobs:
         for fault in check_model(binary, settings):

@@ -102,7 +102,7 @@ def simulation() -> None:
         best = min(time / count for time, count in zip(sample["times"], sample["iters"]))
         return float(best / elements)
 
-    ways = ["default", "avx2", "portable", "trees", "by_hand"]
+    ways = ["default", "avx2", "portable", "trees", "evaluator", "by_hand"]
     print("Draws a step, on one thread:\n")
     rows = [
         [

@@ -1,8 +1,9 @@
 //! Small models whose exact answers come from a separate implementation of the semantics.
 //!
-//! Each is solved, estimated, and stepped on every instruction set that this machine has.
+//! Each is solved, estimated, and stepped on every instruction set that this machine has, by compiled
+//! code and by the evaluator. The answers of `words` come from `cases/words.py`.
 
-use risq::__private::{InstructionSet, Stepping};
+use risq::__private::{InstructionSet, Stepping, testing};
 use risq::{Estimate, Exact, Guarantee, Model, Outcome, Results, Row, Study};
 use std::collections::HashMap;
 
@@ -78,22 +79,50 @@ fn estimates<M: Model>(answers: &str, stepping: Stepping) {
     }
 }
 
+fn without_times(results: Results) -> Vec<Outcome> {
+    let mut outcomes = results.outcomes;
+    outcomes.iter_mut().for_each(|outcome| outcome.seconds = 0.0);
+    outcomes
+}
+
+fn sample<M: Model>(study: &Study<M>, stepping: Stepping, threads: usize) -> Vec<Outcome> {
+    let options = Estimate::new().runs(4321).max_steps(200).seed(7).__stepping(stepping);
+    without_times(study.clone().all_attackers().threads(threads).estimate(&options).unwrap())
+}
+
 fn gives_the_same_bits_everywhere<M: Model>() {
-    let outcomes = |set, threads| {
-        let options =
-            Estimate::new().runs(4321).max_steps(200).seed(7).__stepping(Stepping::Lanes(set));
-        let mut outcomes =
-            Study::<M>::new().all_attackers().threads(threads).estimate(&options).unwrap().outcomes;
-        outcomes.iter_mut().for_each(|outcome| outcome.seconds = 0.0);
-        outcomes
-    };
-    let scalar = outcomes(InstructionSet::Scalar, 1);
+    let study = Study::<M>::new();
+    let scalar = sample(&study, Stepping::Lanes(InstructionSet::Scalar), 1);
     for (set, threads) in InstructionSet::available().into_iter().skip(1).zip([3, 2, 1]) {
         assert!(
-            outcomes(set, threads) == scalar,
+            sample(&study, Stepping::Lanes(set), threads) == scalar,
             "{set:?} on {threads} threads differs from scalar code"
         );
     }
+}
+
+fn is_evaluated_to_the_same_bits<M: Model>() {
+    let studies = [Study::<M>::new(), testing::evaluated()];
+    for stepping in
+        InstructionSet::available().into_iter().map(Stepping::Lanes).chain([Stepping::Trees])
+    {
+        assert!(
+            sample(&studies[0], stepping, 1) == sample(&studies[1], stepping, 2),
+            "{stepping:?}"
+        );
+    }
+    let [compiled, evaluated] =
+        studies.map(|study| without_times(study.all_attackers().exact(&Exact::new()).unwrap()));
+    assert!(compiled == evaluated);
+}
+
+/// Without this, the tests above could all pass on scalar code.
+#[test]
+fn small_models_get_vector_kernels() {
+    assert_eq!(testing::kernels::<bank_robbery::BankRobbery>(), [true]);
+    assert_eq!(testing::kernels::<campaign3::Campaign>(), [true]);
+    assert!(!testing::kernels::<effects::Effects>().contains(&false));
+    assert!(!testing::kernels::<words::Words>().contains(&false));
 }
 
 macro_rules! cases {
@@ -106,6 +135,11 @@ macro_rules! cases {
             #[test]
             fn is_solved_exactly() {
                 super::solves::<$model>(ANSWERS);
+            }
+
+            #[test]
+            fn gives_the_same_bits_without_compiled_code() {
+                super::is_evaluated_to_the_same_bits::<$model>();
             }
 
             cases!(@simulated $model $($only)?);
@@ -160,4 +194,5 @@ cases! {
     slow_mixing: SlowMixing, "cases/slow_mixing.bbt", exact_only;
     steady_state: SteadyState, "cases/steady_state.bbt";
     when_queries: WhenQueries, "cases/when_queries.bbt";
+    words: Words, "cases/words.bbt";
 }

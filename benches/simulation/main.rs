@@ -7,7 +7,7 @@ mod by_hand;
 use criterion::{Criterion, SamplingMode, Throughput};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use risq::__private::{InstructionSet, Stepping};
+use risq::__private::{InstructionSet, Stepping, testing};
 use risq::{Attacker, Estimate, Model, Parameter, Study};
 use std::time::Duration;
 
@@ -79,6 +79,13 @@ fn steps<M: Model>(
     }
 }
 
+/// Query 1 as the `risq` command runs it when it does not compile.
+fn evaluated(criterion: &mut Criterion, group: &str, study: Study<impl Model>, runs: u64) {
+    let (study, options) = (study.own_query(1).threads(1), Estimate::new().runs(runs));
+    let estimate = || study.estimate(&options).expect("the model is valid");
+    measure(criterion, group, "evaluator", estimate().outcomes[0].steps.unwrap_or(0), estimate);
+}
+
 fn small_jobs(criterion: &mut Criterion) {
     let (study, options) = (Study::<BankRobbery>::new().own_query(1), Estimate::new().delta(0.1));
     measure(criterion, "small_jobs", "800_properties", 1, || study.estimate(&options));
@@ -106,10 +113,16 @@ fn main() {
 
     hand_written(&mut criterion);
     steps(&mut criterion, "bank_robbery", Study::<BankRobbery>::new(), 2_000_000, &others);
-    let average_b = Study::<Bypassing8021x>::new().attacker(Attacker::<Bypassing8021x>::AverageB);
-    steps(&mut criterion, "bypassing_8021x", average_b, 131_072, &others);
+    evaluated(&mut criterion, "bank_robbery", testing::evaluated::<BankRobbery>(), 1_000_000);
+    let average_b = Attacker::<Bypassing8021x>::AverageB;
+    let study = Study::<Bypassing8021x>::new().attacker(average_b);
+    steps(&mut criterion, "bypassing_8021x", study, 131_072, &others);
+    let study = testing::evaluated::<Bypassing8021x>().attacker(average_b);
+    evaluated(&mut criterion, "bypassing_8021x", study, 65_536);
     steps(&mut criterion, "campaign10", Study::<campaign10::Campaign>::new(), 262_144, &others);
+    evaluated(&mut criterion, "campaign10", testing::evaluated::<campaign10::Campaign>(), 65_536);
     steps(&mut criterion, "campaign100", Study::<campaign100::Campaign>::new(), 4_000, &[]);
+    evaluated(&mut criterion, "campaign100", testing::evaluated::<campaign100::Campaign>(), 2_000);
     small_jobs(&mut criterion);
     criterion.final_summary();
 }

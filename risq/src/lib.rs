@@ -33,28 +33,19 @@
 //!
 //! The language and the methods are in the manual, in the repository's `docs` folder.
 
-mod api;
-mod batch;
+// The floors, from the top down. Each uses only those below it; tests/floors.rs holds that.
 #[cfg(feature = "cli")]
 mod cli;
-mod cluster;
-mod draw;
-mod error;
-mod estimate;
-mod exact;
-mod export;
-mod hooks;
-mod machine;
-mod output;
-mod plan;
-mod ranges;
-mod report;
-mod results;
-mod stats;
-pub mod trace;
-#[allow(missing_docs, reason = "public only to generated code")]
-mod vector;
-mod workers;
+
+mod api;
+
+mod presentation;
+
+mod studies;
+
+mod engines;
+
+mod core;
 
 pub use api::chain::Chain;
 pub use api::model::{Attacker, AttackerState, Attribute, Model, Named, Node, Parameter, Variable};
@@ -62,15 +53,18 @@ pub use api::query::{Property, Query};
 pub use api::scenario::{Run, Scenario, Step};
 pub use api::state::State;
 pub use api::study::Study;
+pub use api::trace;
 #[cfg(feature = "cli")]
 pub use cli::main;
-pub use draw::PictureFormat;
-pub use error::Error;
-pub use estimate::Estimate;
-pub use exact::Exact;
-pub use export::{Export, ExportFormat};
-pub use hooks::{Cancel, Phase, Progress};
-pub use results::{Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics};
+pub use core::error::Error;
+pub use core::hooks::{Cancel, Phase, Progress};
+pub use core::results::{
+    Failure, Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics,
+};
+pub use engines::exact::Exact;
+pub use engines::simulation::Estimate;
+pub use presentation::draw::PictureFormat;
+pub use presentation::export::{Export, ExportFormat};
 
 /// Compiles a model written in place, and defines a type of its name that implements [`Model`].
 #[macro_export]
@@ -91,8 +85,12 @@ macro_rules! include_risqflan {
 /// What generated code needs. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::batch::Stepping;
-    pub use crate::machine::compiled::*;
-    pub use crate::vector::*;
+    pub use crate::api::testing;
+    #[cfg(feature = "cli")]
+    pub use crate::cli::hosted;
+    pub use crate::core::executable::Compiled;
+    pub use crate::core::executable::generated::*;
+    pub use crate::core::vector::*;
+    pub use crate::engines::simulation::Stepping;
     pub use risq_macros::{compile, compile_file, compile_program};
 }

@@ -66,5 +66,5 @@ fn exact_sweeps_give_the_closed_form() {
 
 #[test]
 fn a_chain_beyond_max_states_is_a_failed_analysis() {
-    Cli::new("BankRobbery").fails("exact --max-states 50", 1, &["50", "estimate"]);
+    Cli::new("BankRobbery").fails("exact --query 1 --max-states 50", 1, &["50", "estimate"]);
 }

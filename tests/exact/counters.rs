@@ -47,7 +47,7 @@ risq::risqflan! {
     begin analysis query = eval at steady-state by BM : {x / (steps + 1), 1 + 1 / steps} end analysis
     begin analysis query = eval from 100 to 100 by 1 : {x, y, x - 2 * y} end analysis
     begin analysis query = eval from 2 to 2 by 1 : {Held} end analysis
-    begin analysis query = eval when has(Held) : {x * x} end analysis
+    begin analysis query = eval when {x * x == 3} : {x * x} end analysis
     begin analysis query = eval from 1000000000000 to 1000000000001 by 1 : {x} end analysis
     begin analysis query = eval at steady-state by BM : {steps - steps} end analysis
     end model

@@ -1,7 +1,7 @@
 //! Intervals must hold the truth as often as they say, under the stopping rule that is really used.
 
 use crate::covers;
-use risq::{Attribute, Estimate, Guarantee, Node, Scenario, State, Study};
+use risq::{Attribute, Error, Estimate, Guarantee, Model, Node, Parameter, Scenario, State, Study};
 
 risq::risqflan! {
     begin model Lottery
@@ -97,4 +97,119 @@ fn wald_intervals_fail_the_same_test() {
 fn probabilities_take_a_number_of_runs_that_is_fixed_in_advance() {
     let results = Study::<Lottery>::new().own_query(1).estimate(&Estimate::new()).unwrap();
     assert_eq!(results.outcomes[0].runs, Some(402));
+}
+
+risq::include_risqflan!("../field/rare.bbt");
+risq::include_risqflan!("../field/reached.bbt");
+
+risq::risqflan! {
+    // Small costs every time, and rarely a huge one or a long detour. No total has a bound.
+    begin model Tails
+    begin parameters Huge = 0 Long = 0 end parameters
+    begin attack nodes Done Try Blunder end attack nodes
+    begin attributes Cost = {Try = 1, Blunder = 10000} end attributes
+    begin actions stray wander end actions
+    begin attacker behaviour begin attack
+        attacker = Eve states = s, lost transitions =
+            s -(succ(Done), 1)-> s, s -(fail(Try), 1, !has(Done))-> s, s -(fail(Blunder), Huge, !has(Done))-> s,
+            s -(stray, Long, !has(Done))-> lost, lost -(wander, 299)-> lost, lost -(wander, 1)-> s
+    end attack end attacker behaviour
+    begin analysis query = eval when has(Done) : {value(Cost), steps} end analysis
+    end model
+}
+
+/// In how many repetitions the interval misses the truth, with no warning about the property.
+fn silent_misses<M: Model>(
+    study: &Study<M>,
+    options: &Estimate,
+    property: &str,
+    truth: f64,
+) -> usize {
+    let misses = |&seed: &u64| {
+        let results = study.clone().threads(1).estimate(&options.clone().seed(seed)).unwrap();
+        let outcome = &results.outcomes[0];
+        let is_warned = outcome.warnings.iter().any(|warning| warning.contains(property));
+        !is_warned && !covers(outcome.row(property).unwrap(), truth)
+    };
+    (0..REPETITIONS).filter(misses).count()
+}
+
+#[test]
+fn a_rare_huge_loss_is_covered_or_refused() {
+    let study = Study::<Rare>::new().own_query(2);
+    for options in
+        [Estimate::new().runs(1000), Estimate::new().runs(20_000), Estimate::new().delta(5000.0)]
+    {
+        assert!(
+            silent_misses(&study, &options, "value(Loss)", 100.0) <= MOST_MISSES,
+            "{options:?}"
+        );
+    }
+    // A variance of 10⁸ takes 10¹³ runs and more at the default delta.
+    for seed in 0..5 {
+        let error = study.estimate(&Estimate::new().seed(seed)).unwrap_err();
+        assert!(matches!(error, Error::TooManyRuns { runs: 1e13.., .. }), "{error}");
+    }
+    // Here no run meets the loss, and the interval still allows for it.
+    let outcome =
+        &study.set(Parameter::<Rare>::P, 1e-12).estimate(&Estimate::new()).unwrap().outcomes[0];
+    assert!(covers(&outcome.rows[0], 1e-6) && outcome.rows[0].guarantee == Guarantee::Sound);
+    assert!(
+        outcome.warnings[0].contains("which would take about 2.1e9 runs"),
+        "{:?}",
+        outcome.warnings
+    );
+}
+
+#[test]
+fn rare_outcomes_are_covered_at_steady_state() {
+    for (chance, options) in [
+        (0.003, Estimate::new()),
+        (1e-4, Estimate::new().runs(1000).delta(1e-6)),
+        (1e-3, Estimate::new().runs(3000)),
+    ] {
+        let study = Study::<Rare>::new().own_query(1).set(Parameter::<Rare>::P, chance);
+        assert!(silent_misses(&study, &options, "Breach", chance) <= MOST_MISSES, "{chance}");
+    }
+}
+
+#[test]
+fn unbounded_totals_are_covered_though_their_tails_are_rare() {
+    let study = |parameter| Study::<Tails>::new().set(parameter, 2e-4);
+    // Each kind of step is expected as often before the success as its rate says, and a detour adds 300.
+    for (study, property, truth) in [
+        (study(Parameter::<Tails>::Huge), "value(Cost)", 1.0 + 2e-4 * 10_000.0),
+        (study(Parameter::<Tails>::Long), "steps", 2.0 + 2e-4 * 301.0),
+    ] {
+        for options in
+            [Estimate::new().runs(2000), Estimate::new().runs(30_000), Estimate::new().delta(20.0)]
+        {
+            assert!(
+                silent_misses(&study, &options, property, truth) <= MOST_MISSES,
+                "{property}, {options:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_further_look_keeps_the_chance_of_reaching_within_its_delta() {
+    for seed in 0..REPETITIONS {
+        let results =
+            Study::<Reached>::new().threads(1).estimate(&Estimate::new().seed(seed)).unwrap();
+        let row = &results.outcomes[0].rows[0];
+        assert!(row.high.unwrap() - row.low.unwrap() <= 0.04, "seed {seed}: {row:?}");
+    }
+}
+
+#[test]
+fn with_a_fixed_number_of_runs_delta_changes_nothing() {
+    let [fine, coarse] = [1e-9, 0.5].map(|delta| {
+        let outcomes = Study::<Rare>::new()
+            .estimate(&Estimate::new().runs(1000).delta(delta))
+            .unwrap()
+            .outcomes;
+        Vec::from_iter(outcomes.into_iter().map(|outcome| (outcome.rows, outcome.warnings)))
+    });
+    assert_eq!(fine, coarse);
 }

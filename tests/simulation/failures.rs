@@ -82,3 +82,54 @@ fn a_cancelled_estimate_keeps_its_finished_runs() {
     crate::assert_covers(&outcome, "A", 0.5);
     assert!(matches!(study.estimate(&options), Err(Error::Cancelled)));
 }
+
+risq::risqflan! {
+    begin model BadRate
+    begin variables left = 2 end variables
+    begin attack nodes Goal end attack nodes
+    begin attacker behaviour
+        // Nearly every step is a failure, so a bad rate must be found without being drawn.
+        begin attack attacker = Negative states = s transitions =
+            s -(succ(Goal), 1e-9 * left)-> s, s -(fail(Goal), 1e9, {left = left - 1})-> s
+        end attack
+        begin attack attacker = Infinite states = s transitions =
+            s -(succ(Goal), 1 / left)-> s, s -(fail(Goal), 1e9, {left = left - 1})-> s
+        end attack
+    end attacker behaviour
+    begin analysis query = eval from 4 to 4 by 1 : {Goal} end analysis
+    end model
+}
+
+#[test]
+fn a_bad_rate_is_an_error_that_shows_the_state_in_every_engine() {
+    use risq::Attacker;
+    let cases = [
+        (Attacker::<BadRate>::Negative, "is -1e-9", "left = -1"),
+        (Attacker::<BadRate>::Infinite, "is inf", "left = 0"),
+    ];
+    for (attacker, rate, state) in cases {
+        let scenario = risq::Scenario::<BadRate>::new(attacker, &[]).unwrap();
+        let mut errors =
+            vec![scenario.trace(0, 9).unwrap_err(), scenario.run(0).find_map(Result::err).unwrap()];
+        errors.extend(scenario.export(risq::ExportFormat::Prism, &risq::Exact::new()).err());
+        for study in [Study::new(), risq::__private::testing::evaluated()]
+            .map(|study: Study<BadRate>| study.attacker(attacker))
+        {
+            errors.push(study.exact(&risq::Exact::new()).unwrap_err());
+            let steppings = InstructionSet::available()
+                .into_iter()
+                .map(Stepping::Lanes)
+                .chain([Stepping::Trees]);
+            errors.extend(steppings.map(|each| {
+                study.estimate(&Estimate::new().runs(1).__stepping(each)).unwrap_err()
+            }));
+        }
+        for error in errors {
+            let text = error.to_string();
+            assert!(
+                matches!(error, Error::Rate { .. }) && text.contains(rate) && text.contains(state),
+                "{text}"
+            );
+        }
+    }
+}

@@ -4,6 +4,8 @@
 mod bounds;
 mod choice;
 mod coverage;
+mod decided;
+mod doubts;
 mod failures;
 mod rules;
 mod when;

@@ -15,6 +15,10 @@ risq::risqflan! {
         begin attack attacker = Lingers states = s, out transitions =
             s -(succ(Win), 1)-> out, s -(idle, 3)-> out, out -(idle, 1, {age = age + 1})-> out
         end attack
+        begin attack attacker = Sleeps states = s, out transitions =
+            s -(succ(Win), 1)-> out, s -(idle, 3)-> out, out -(idle, 1, {age = age + 1})-> out,
+            out -(succ(Win), 1, {age > 100})-> out
+        end attack
     end attacker behaviour
     begin analysis
         query = eval when has(Win) : {steps},
@@ -51,7 +55,7 @@ fn a_run_that_deadlocks_at_the_last_step_is_decided() {
 
 #[test]
 fn undecided_runs_widen_the_chance_upwards_only() {
-    let outcome = outcome(Attacker::<Waiting>::Lingers, 1, 50);
+    let outcome = outcome(Attacker::<Waiting>::Sleeps, 1, 50);
     let reached = &outcome.rows[0];
     let hits = (reached.value.unwrap() * RUNS as f64).round() as u64;
     assert_eq!((outcome.undecided, reached.high), (Some(RUNS - hits), Some(1.0)));

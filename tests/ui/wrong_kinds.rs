@@ -8,7 +8,7 @@ risq::risqflan! {
             begin attack attacker = Eve states = s transitions =
                 s -(succ(Wall), 1)-> s,
                 s -(fail(A), 1, {A + x > 1})-> s,
-                s -(fail(A), x)-> s
+                s -(fail(A), steps)-> s
             end attack
         end attacker behaviour
     end model

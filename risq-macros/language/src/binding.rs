@@ -1,13 +1,13 @@
 //! Gives parameters their values and checks what depends on them: at compile time for the defaults,
 //! and at run time for each scenario.
 
-use crate::expr::{ExprId, constant_values};
+use crate::expr::{ExprId, constant_values, constants};
 use crate::model::Model;
-use crate::program::{LARGEST_AMOUNT, Op, OpId, Program, is_set};
+use crate::program::counter::LARGEST_AMOUNT;
+use crate::program::{Op, Program, combine, is_set};
 
 /// Leaves room to add up the rates of the largest model without overflow.
 const LARGEST_RATE: f64 = 1e300;
-const MOST_DECIMAL_PLACES: u32 = 9;
 
 /// A value that the model may not have.
 #[derive(Clone, Debug)]
@@ -53,8 +53,10 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
             require(value, AMOUNT, &|| format!("`{}` of `{}`", attribute.name.text, name(node)));
         }
     }
+    // A rate that reads the state is checked in each state where it is used.
+    let is_constant = constants(&model.exprs);
     for attacker in &model.attackers {
-        for transition in &attacker.transitions {
+        for transition in attacker.transitions.iter().filter(|each| is_constant[each.rate.expr]) {
             let what = || format!("the rate of `{}`", model.transition_text(attacker, transition));
             require(transition.rate.expr, RATE, &what);
         }
@@ -97,7 +99,7 @@ pub fn initial_state(program: &Program, attacker: usize, parameters: &[f64]) -> 
 
 /// The value of every operation in one state at step 0, with conditions as 0 and 1.
 ///
-/// This serves set-up and explanations. Steps run compiled code.
+/// It serves set-up and explanations, and takes `deadlocked` to be false.
 pub fn evaluate(program: &Program, parameters: &[f64], state: &[u64]) -> Vec<f64> {
     let mut values: Vec<f64> = Vec::with_capacity(program.ops.len());
     for op in &program.ops {
@@ -105,46 +107,9 @@ pub fn evaluate(program: &Program, parameters: &[f64], state: &[u64]) -> Vec<f64
             Op::Bit(bit) => f64::from(is_set(state, bit)),
             Op::Register(register) => program.register(register, state),
             Op::Parameter(parameter) => parameters[parameter],
-            Op::Steps => 0.0,
+            Op::Steps | Op::Deadlocked => 0.0,
             _ => combine(op, |operand| values[operand]),
         });
     }
     values
-}
-
-/// The value of an operation that depends on nothing but its operands.
-pub fn combine(op: &Op, value: impl Fn(OpId) -> f64) -> f64 {
-    let holds = |operand: &OpId| value(*operand) != 0.0;
-    match *op {
-        Op::Bool(truth) => f64::from(truth),
-        Op::Not(operand) => f64::from(!holds(&operand)),
-        Op::All(ref operands) => f64::from(operands.iter().all(holds)),
-        Op::Any(ref operands) => f64::from(operands.iter().any(holds)),
-        Op::AtLeast(k, ref operands) => {
-            f64::from(operands.iter().filter(|o| holds(o)).count() >= k)
-        }
-        Op::Compare(comparison, a, b) => f64::from(comparison.holds(value(a), value(b))),
-        Op::NotFinite(operand) => f64::from(!value(operand).is_finite()),
-        Op::Literal(bits) => f64::from_bits(bits),
-        Op::Scale(ref constants) => constants
-            .iter()
-            .filter_map(|&constant| decimal_scale(value(constant)))
-            .fold(1.0, f64::max),
-        Op::Units(constant, scale) => {
-            let units = value(constant) * value(scale);
-            if decimal_scale(value(constant)).is_some() { units.round() } else { units }
-        }
-        Op::Negate(operand) => -value(operand),
-        Op::Arithmetic(operator, a, b) => operator.apply(value(a), value(b)),
-        Op::Select(condition, yes, no) => value(if holds(&condition) { yes } else { no }),
-        Op::Bit(_) | Op::Register(_) | Op::Parameter(_) | Op::Steps => f64::NAN,
-    }
-}
-
-/// The least power of ten that makes `value` whole, allowing for the rounding in `3 * 0.1`.
-fn decimal_scale(value: f64) -> Option<f64> {
-    (0..=MOST_DECIMAL_PLACES).map(|places| f64::from(10_u32.pow(places))).find(|scale| {
-        let units = value * scale;
-        (units - units.round()).abs() <= 2.0 * f64::EPSILON * units.abs()
-    })
 }

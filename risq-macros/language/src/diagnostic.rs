@@ -1,5 +1,7 @@
 //! Errors and warnings, located by offsets into the model's text.
 
+use crate::text::harmless;
+
 /// More errors or warnings than this help nobody, and each costs time.
 const MOST_SHOWN: usize = 20;
 const LONGEST_MESSAGE: usize = 600;
@@ -65,7 +67,7 @@ impl Diagnostic {
     }
 }
 
-/// The first few errors, or the first few warnings.
+/// The first few errors, warnings or notes.
 #[derive(Debug, Default)]
 pub struct Diagnostics {
     kept: Vec<Diagnostic>,
@@ -107,8 +109,8 @@ pub fn brief(text: &str) -> String {
 
 fn clip(text: &str, characters: usize) -> String {
     match text.char_indices().nth(characters) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
-        None => text.to_owned(),
+        Some((cut, _)) => format!("{}…", harmless(&text[..cut])),
+        None => harmless(text).into_owned(),
     }
 }
 

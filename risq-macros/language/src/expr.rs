@@ -14,6 +14,10 @@ pub enum Expr {
     /// A node used as a number: 1 if active, else 0.
     Node(usize),
     Steps,
+    /// The condition `deadlocked`, or the number that is 1 where it holds.
+    Deadlocked {
+        as_number: bool,
+    },
     Negate(ExprId),
     Arithmetic(Operator, ExprId, ExprId),
 
@@ -35,9 +39,12 @@ pub enum Operator {
     Multiply,
     Divide,
     Power,
+    Min,
+    Max,
 }
 
 impl Operator {
+    #[inline]
     pub fn apply(self, left: f64, right: f64) -> f64 {
         match self {
             Self::Add => left + right,
@@ -46,6 +53,10 @@ impl Operator {
             Self::Divide => left / right,
             // The system's `pow` varies with the processor; libm's does not.
             Self::Power => libm::pow(left, right),
+            // Unlike `f64::min`, these pass NaN on, so that it is reported and not hidden.
+            Self::Min if left < right || left.is_nan() => left,
+            Self::Max if left > right || left.is_nan() => left,
+            Self::Min | Self::Max => right,
         }
     }
 
@@ -56,6 +67,8 @@ impl Operator {
             Self::Multiply => "*",
             Self::Divide => "/",
             Self::Power => "^",
+            Self::Min => "min",
+            Self::Max => "max",
         }
     }
 }
@@ -71,6 +84,7 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    #[inline]
     pub fn holds(self, left: f64, right: f64) -> bool {
         match self {
             Self::Less => left < right,
@@ -114,4 +128,18 @@ pub fn constant_values(exprs: &[Expr], parameters: &[f64]) -> Vec<f64> {
         });
     }
     values
+}
+
+/// Whether each expression is a number made of literals and parameters only.
+pub fn constants(exprs: &[Expr]) -> Vec<bool> {
+    let mut constants: Vec<bool> = Vec::with_capacity(exprs.len());
+    for expr in exprs {
+        constants.push(match *expr {
+            Expr::Number(_) | Expr::Parameter(_) => true,
+            Expr::Negate(operand) => constants[operand],
+            Expr::Arithmetic(_, left, right) => constants[left] && constants[right],
+            _ => false,
+        });
+    }
+    constants
 }

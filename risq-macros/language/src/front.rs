@@ -5,10 +5,10 @@ use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::lower::lower;
 use crate::model::Model;
-use crate::parse::{Parse, parse};
+use crate::notes::notes;
+use crate::parse::{Parse, parse, parse_queries};
 use crate::program::Program;
 use crate::source::Source;
-
 use crate::warn::warn;
 use std::collections::HashSet;
 
@@ -19,6 +19,8 @@ pub struct Accepted {
     pub name_place: Place,
     pub program: Program,
     pub warnings: Vec<Diagnostic>,
+    /// Advice that rustc never shows, so that it can grow without adding warnings to any build.
+    pub notes: Vec<Diagnostic>,
 }
 
 #[derive(Debug)]
@@ -36,6 +38,26 @@ pub fn analyse(source: &Source) -> Result<Accepted, Rejected> {
     accept(source, parse).map_err(|errors| Rejected { name, errors: errors.into_sorted() })
 }
 
+/// A model that `analyse` accepts, with the queries in `asked` after its own. All operations of the
+/// model keep their numbers. Diagnostics are those about `asked`, and their places are in it.
+pub fn ask(source: &Source, asked: &str) -> Result<Accepted, Vec<Diagnostic>> {
+    let mut parse = parse(source);
+    let start = source.text.len() + 1;
+    let joined = Source { text: format!("{}\n{asked}", source.text), ..source.clone() };
+    parse_queries(&joined, start, &mut parse);
+    let relocated = |diagnostics: Vec<Diagnostic>| {
+        let shift = |at: usize| at.saturating_sub(start);
+        let relocate = |each: Diagnostic| {
+            let place = Place { start: shift(each.place.start), end: shift(each.place.end) };
+            Diagnostic { place, related: None, ..each }
+        };
+        diagnostics.into_iter().map(relocate).collect()
+    };
+    let mut accepted = accept(&joined, parse).map_err(|errors| relocated(errors.into_sorted()))?;
+    accepted.warnings.retain(|warning| warning.place.start >= start);
+    Ok(Accepted { warnings: relocated(accepted.warnings), notes: Vec::new(), ..accepted })
+}
+
 fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
     let Parse { syntax, is_checkable, mut errors, mut warnings } = parse;
     if !is_checkable {
@@ -50,14 +72,14 @@ fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let warnings = if syntax.silences_warnings {
-        Vec::new()
+    let (warnings, notes) = if syntax.silences_warnings {
+        (Vec::new(), Vec::new())
     } else {
-        warn(&syntax, &checked, &mut warnings);
-        warnings.into_sorted()
+        warn(&syntax, &checked.model, &mut warnings);
+        (warnings.into_sorted(), notes(source, &syntax, &checked.model))
     };
     let name_place = syntax.name.map(|name| name.place).unwrap_or_default();
-    Ok(Accepted { model: checked.model, name_place, program, warnings })
+    Ok(Accepted { model: checked.model, name_place, program, warnings, notes })
 }
 
 fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagnostics) {

@@ -9,18 +9,21 @@ pub mod binding;
 mod check;
 pub mod diagnostic;
 pub mod expr;
-pub mod flags;
 mod front;
+pub mod graph;
+pub mod kernel;
 mod lexer;
 mod limits;
 mod lower;
 pub mod model;
+mod notes;
 mod parse;
 pub mod program;
 pub mod source;
 mod syntax;
 #[cfg(test)]
 mod tests;
+pub mod text;
 mod warn;
 
-pub use front::{Accepted, Rejected, analyse};
+pub use front::{Accepted, Rejected, analyse, ask};

@@ -16,6 +16,8 @@ pub struct Model {
     pub nodes: Vec<Node>,
     /// Acyclic.
     pub edges: Vec<Edge>,
+    /// Every node, each after all its children.
+    pub children_first: Vec<usize>,
     /// In the order written: the first match counts.
     pub effectiveness: Vec<Effectiveness>,
     pub attributes: Vec<Attribute>,
@@ -141,7 +143,7 @@ pub struct Transition {
 pub struct Query {
     pub form: QueryForm,
     pub properties: Vec<Property>,
-    pub settings: Settings,
+    pub settings: AnalysisSettings,
 }
 
 #[derive(Clone, Debug)]
@@ -160,7 +162,7 @@ pub struct Property {
 
 /// What the query's `analysis` block sets.
 #[derive(Clone, Debug, Default)]
-pub struct Settings {
+pub struct AnalysisSettings {
     pub delta: Option<f64>,
     pub alpha: Option<f64>,
     pub parallelism: Option<usize>,
@@ -188,6 +190,27 @@ impl Model {
     /// Whether the edge leads to the other side, as opposed to refining its parent.
     pub fn is_opposition(&self, edge: &Edge) -> bool {
         self.is_attack(edge.parent) != self.is_attack(edge.children[0])
+    }
+
+    /// The attacks that are no node's child. Where some have a refinement, those that are in no edge at
+    /// all do not count.
+    pub fn attack_roots(&self) -> Vec<usize> {
+        let (mut is_child, mut is_parent) =
+            (vec![false; self.nodes.len()], vec![false; self.nodes.len()]);
+        for edge in &self.edges {
+            is_parent[edge.parent] = true;
+            edge.children.iter().for_each(|&child| is_child[child] = true);
+        }
+        let mut roots: Vec<usize> =
+            (0..self.nodes.len()).filter(|&node| self.is_attack(node) && !is_child[node]).collect();
+        if self
+            .edges
+            .iter()
+            .any(|edge| !self.is_opposition(edge) && roots.binary_search(&edge.parent).is_ok())
+        {
+            roots.retain(|&root| is_parent[root]);
+        }
+        roots
     }
 
     pub fn default_parameters(&self) -> Vec<f64> {
@@ -218,6 +241,14 @@ impl Model {
             Action::Query(node) => ("query", node),
         };
         format!("{verb}({})", self.nodes[node].name.text)
+    }
+
+    /// An action as the original tool spells it in event logs and pictures.
+    pub fn activity_text(&self, action: Action) -> String {
+        match action {
+            Action::Succeed(node) => format!("add({})", self.nodes[node].name.text),
+            _ => self.action_text(action),
+        }
     }
 
     /// Such as `start -(succ(Rob), 2)-> done`.

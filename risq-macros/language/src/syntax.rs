@@ -3,6 +3,10 @@
 use crate::diagnostic::Place;
 use crate::expr::Expr;
 use crate::model::{Action as ResolvedAction, Gate, NodeKind, Semantics};
+use std::collections::HashSet;
+
+/// Not reserved: it is a condition of queries and labels only in models that do not declare it.
+pub const DEADLOCKED: &str = "deadlocked";
 
 #[derive(Debug, Default)]
 pub struct Syntax {
@@ -32,6 +36,21 @@ pub struct Syntax {
 }
 
 impl Syntax {
+    /// The nodes that decide, through a guard or a constraint, whether a transition can be taken.
+    pub fn tested_nodes(&self) -> HashSet<&str> {
+        let transitions = self.behaviours.iter().flat_map(|behaviour| &behaviour.transitions);
+        let conditions = transitions
+            .filter_map(|transition| transition.guard.as_ref())
+            .chain(self.action_constraints.iter().map(|(_, condition)| condition))
+            .chain(&self.constraints);
+        let tested =
+            conditions.flat_map(|condition| &condition.terms).filter_map(|term| match term {
+                Term::Call(Function::Has | Function::Allowed, name) => Some(name.text.as_str()),
+                _ => None,
+            });
+        tested.collect()
+    }
+
     /// In the order of `Model::nodes`.
     pub fn nodes(&self) -> impl Iterator<Item = (&Name, NodeKind)> {
         let attacks = self.attacks.iter().map(|name| (name, NodeKind::Attack));
@@ -71,6 +90,8 @@ pub enum Term {
     Name(Name),
     Call(Function, Name),
     Steps(Place),
+    /// The word `deadlocked` where a condition must stand.
+    Deadlocked(Name),
 }
 
 #[derive(Clone, Copy, Debug)]

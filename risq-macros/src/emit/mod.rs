@@ -4,12 +4,12 @@
 //! quicker than joining token streams.
 
 mod body;
-
-mod homes;
+mod descent;
+mod inventory;
 mod names;
+mod outline;
 mod scalar;
 mod vector;
-mod vector_body;
 
 pub use names::identifier;
 
@@ -49,7 +49,7 @@ pub fn model(
                 pub type Words = [u64; #words];
                 pub type Places = [u8; #attributes];
                 pub type Text = &'static str;
-                pub static COMPILED: rt::Compiled = rt::Compiled::new(#source, BEHAVIOURS, FORMULAS);
+                pub static COMPILED: rt::Compiled = rt::Compiled::new(#source, &CODE);
                 #code
             }
 
@@ -83,26 +83,30 @@ fn embedded(source: &Source) -> TokenStream {
     quote!(rt::Text { text: #text, strings: #strings, docs: #docs })
 }
 
-/// Defines `BEHAVIOURS` and `FORMULAS`, and all that they name.
+/// Defines `CODE`, an `rt::Code`, and all that it names.
 fn step_code(program: &Program) -> String {
-    let mut scalar = scalar::Scalar::new(program);
-    let mut vector = vector::Vector::new(program);
+    let inventory = inventory::Inventory::new(program);
+    let mut scalar = scalar::Scalar::new(&inventory);
+    let mut vector = vector::Vector::new(&inventory);
     let mut behaviours = String::new();
     for behaviour in &program.attackers {
         let (groups, kernel) = (scalar.groups(behaviour), vector.kernel(behaviour));
         let _ = write!(behaviours, "rt::Behaviour {{ groups: &[{groups}], kernel: {kernel} }},");
     }
     let mut formulas = String::new();
-    for &op in &program.formulas {
+    for &op in &inventory.formulas {
         let _ = write!(
             formulas,
-            "rt::Formula {{ scalar: {}, vector: {} }},",
+            "rt::Formula {{ op: {op}, scalar: {}, vector: {} }},",
             scalar.formula(op),
             vector.formula(op)
         );
     }
     format!(
-        "static BEHAVIOURS: &[rt::Behaviour] = &[{behaviours}];\nstatic FORMULAS: &[rt::Formula] = &[{formulas}];\n{}{}",
+        "static CODE: rt::Code = rt::Code {{ operations: {}, constants: &{:?}, \
+         behaviours: &[{behaviours}], formulas: &[{formulas}] }};\n{}{}",
+        program.ops.len(),
+        inventory.constants,
         scalar.finish(),
         vector.finish()
     )

@@ -1,11 +1,12 @@
 //! Code for one state at a time: a few small functions for each group of commands.
 //!
-//! In it, `s` is the state, `c` the table of constants and `t` the step count.
+//! In it, `s` is the state, `c` the table of constants and `t` an `rt::Moment`.
 
-use super::body::{Body, constant, size_constants};
-use super::homes::{Home, homes};
+use super::body::Body;
+use super::inventory::Inventory;
+use super::outline::{Placement, placements};
 use risq_language::expr::Operator;
-use risq_language::flags::{WordTest, named_operands, split};
+use risq_language::program::flags::{WordTest, named_operands, split};
 use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, flag_test};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
@@ -15,8 +16,9 @@ const MODULE_BYTES: usize = 48_000;
 const INPUTS: &str = "s: &[u64], c: &[f64]";
 
 pub struct Scalar<'a> {
+    inventory: &'a Inventory<'a>,
     program: &'a Program,
-    homes: Vec<Home>,
+    placements: Vec<Placement>,
     remembered: usize,
     /// Operations whose own function is called, and those for which it is still to be written.
     called: BTreeSet<OpId>,
@@ -32,16 +34,17 @@ struct Function {
     body: Body,
     names: HashMap<OpId, String>,
     needs_memory: bool,
-    has_steps: bool,
+    has_moment: bool,
 }
 
 impl<'a> Scalar<'a> {
-    pub fn new(program: &'a Program) -> Self {
-        let (homes, remembered) = homes(program);
+    pub fn new(inventory: &'a Inventory<'a>) -> Self {
+        let (placements, remembered) = placements(inventory);
         let modules = vec![String::new()];
         Self {
-            program,
-            homes,
+            inventory,
+            program: inventory.program,
+            placements,
             remembered,
             called: BTreeSet::new(),
             unwritten: Vec::new(),
@@ -67,10 +70,10 @@ impl<'a> Scalar<'a> {
     }
 
     pub fn formula(&mut self, op: OpId) -> String {
-        let mut function = Function { has_steps: true, ..Function::default() };
+        let mut function = Function { has_moment: true, ..Function::default() };
         let value = self.name(&mut function, op);
         self.define(
-            &format!("({INPUTS}, t: f64) -> f64"),
+            &format!("({INPUTS}, t: rt::Moment) -> f64"),
             &function,
             &format!("f64::from({value})"),
         )
@@ -161,7 +164,7 @@ impl<'a> Scalar<'a> {
 
     /// One assertion up front lets the optimiser drop every bounds check.
     fn complete(&self, signature: &str, code: &str) -> String {
-        let constants = size_constants(self.program, code);
+        let constants = self.inventory.size_constants(code);
         format!(
             "{signature} {{ rt::sized::<u64, {}>(s); {constants} {code} }}",
             self.program.words()
@@ -183,13 +186,13 @@ impl<'a> Scalar<'a> {
         let (values, words) = (self.remembered, self.remembered.div_ceil(64));
         let mut imports = format!("type Memory = rt::Memory<{values}, {words}>;\n");
         while let Some(id) = self.unwritten.pop() {
-            let mut function = Function { has_steps: true, ..Function::default() };
+            let mut function = Function { has_moment: true, ..Function::default() };
             for operand in named_operands(&self.program.ops, id, 64) {
                 self.name(&mut function, operand);
             }
             let value = format!("f64::from({})", self.operation(id, &function.names));
-            let (memory, code) = match self.homes[id] {
-                Home::Remembered(index) => (
+            let (memory, code) = match self.placements[id] {
+                Placement::Remembered(index) => (
                     ", m: &mut Memory",
                     format!(
                         "if let Some(v) = m.get({index}) {{ return v; }} {} m.set({index}, {value})",
@@ -198,7 +201,7 @@ impl<'a> Scalar<'a> {
                 ),
                 _ => ("", format!("{}{value}", function.body.text)),
             };
-            let text = self.complete(&format!("({INPUTS}, t: f64{memory}) -> f64"), &code);
+            let text = self.complete(&format!("({INPUTS}, t: rt::Moment{memory}) -> f64"), &code);
             let _ = writeln!(imports, "use {};", self.write(&format!("op{id}"), &text));
         }
         let modules = self.modules.iter().enumerate();
@@ -217,9 +220,9 @@ impl<'a> Scalar<'a> {
             |number: String| if op.is_condition() { format!("({number} != 0.0)") } else { number };
         let name = if let Op::Bool(truth) = op {
             truth.to_string()
-        } else if let Some(number) = constant(self.program, id) {
+        } else if let Some(number) = self.inventory.constant(id) {
             typed(number)
-        } else if self.homes[id] == Home::Inline {
+        } else if self.placements[id] == Placement::Inline {
             for operand in named_operands(&self.program.ops, id, 64) {
                 self.name(function, operand);
             }
@@ -228,11 +231,13 @@ impl<'a> Scalar<'a> {
             if self.called.insert(id) {
                 self.unwritten.push(id);
             }
-            let remembers = self.homes[id] != Home::Function;
+            let remembers = self.placements[id] != Placement::Function;
             function.needs_memory |= remembers;
-            let (steps, memory) =
-                (if function.has_steps { "t" } else { "0.0" }, if remembers { ", m" } else { "" });
-            function.body.bind(typed(format!("super::op{id}(s, c, {steps}{memory})")))
+            let (moment, memory) = (
+                if function.has_moment { "t" } else { "rt::Moment::START" },
+                if remembers { ", m" } else { "" },
+            );
+            function.body.bind(typed(format!("super::op{id}(s, c, {moment}{memory})")))
         };
         function.names.insert(id, name.clone());
         name
@@ -283,9 +288,13 @@ impl<'a> Scalar<'a> {
             Op::Register(register) => {
                 format!("f64::from_bits(s[{}])", self.program.bit_words + register)
             }
-            Op::Steps => "t".to_owned(),
+            Op::Steps => "t.steps".to_owned(),
+            Op::Deadlocked => "t.deadlocked".to_owned(),
+            Op::Rate(a) => format!("rt::usable_rate({})", names[a]),
             Op::Negate(a) => format!("-{}", names[a]),
-            Op::Arithmetic(Operator::Power, a, b) => format!("rt::pow({}, {})", names[a], names[b]),
+            Op::Arithmetic(operator @ (Operator::Power | Operator::Min | Operator::Max), a, b) => {
+                format!("rt::Operator::{operator:?}.apply({}, {})", names[a], names[b])
+            }
             Op::Arithmetic(operator, a, b) => {
                 format!("{} {} {}", names[a], operator.symbol(), names[b])
             }

@@ -1,13 +1,11 @@
 //! A typed view of an explored chain.
 
 use super::model::Model;
-use super::scenario::Scenario;
 use super::state::State;
-use crate::exact::{Graph, Slice};
-use crate::hooks::Hooks;
-use crate::workers::Workers;
-use crate::{Error, Exact};
+use crate::core::machine::Machine;
+use crate::engines::exact::StateSpace;
 use std::fmt;
+use std::marker::PhantomData;
 
 /// Every state that a scenario can reach, numbered breadth first from the initial state, 0.
 ///
@@ -15,25 +13,15 @@ use std::fmt;
 /// depends on is left out, since it could make the chain infinite: in every state here it reads as
 /// its initial value.
 pub struct Chain<M: Model> {
-    scenario: Scenario<M>,
-    graph: Graph,
-}
-
-impl<M: Model> Scenario<M> {
-    /// Builds the Markov chain.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if it is too large, and [`Error::Effect`]
-    /// if an effect is not finite.
-    pub fn explore(&self, options: &Exact) -> Result<Chain<M>, Error> {
-        let (slice, workers) = (Slice::without_counters(&self.machine), Workers::new(None)?);
-        let graph = Graph::build(&self.machine, &slice, options, &workers, &Hooks::default())?;
-        Ok(Chain { scenario: self.clone(), graph })
-    }
+    machine: Machine,
+    graph: StateSpace,
+    model: PhantomData<fn() -> M>,
 }
 
 impl<M: Model> Chain<M> {
+    pub(super) fn new(machine: Machine, graph: StateSpace) -> Self {
+        Self { machine, graph, model: PhantomData }
+    }
     /// How many states there are.
     #[must_use]
     pub fn state_count(&self) -> usize {
@@ -49,8 +37,7 @@ impl<M: Model> Chain<M> {
     /// The state with this number, if there is one.
     #[must_use]
     pub fn state(&self, index: usize) -> Option<State<M>> {
-        (index < self.state_count())
-            .then(|| State::new(&self.scenario.machine, &self.graph.words(index)))
+        (index < self.state_count()).then(|| State::new(&self.machine, &self.graph.words(index)))
     }
 
     /// The number and probability of each distinct successor of a state. A deadlock is its own

@@ -6,3 +6,5 @@ pub mod query;
 pub mod scenario;
 pub mod state;
 pub mod study;
+pub mod testing;
+pub mod trace;

@@ -1,6 +1,6 @@
 //! The traits that the macros implement.
 
-use crate::machine::compiled::Compiled;
+use crate::core::executable::Compiled;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
 

@@ -2,9 +2,9 @@
 
 use super::model::{Model, Named};
 use super::state::State;
-use crate::machine::Machine;
-use crate::plan::{Measure, Probe, Question, Steps, Timing};
-use risq_language::model::Settings;
+use crate::core::machine::Machine;
+use crate::core::question::{Measure, Probe, Question, Steps, Timing};
+use risq_language::model::AnalysisSettings;
 use risq_language::program::OpId;
 use std::fmt;
 use std::marker::PhantomData;
@@ -21,25 +21,25 @@ pub struct Property<M: Model>(Measure, PhantomData<fn() -> M>);
 impl<M: Model> Property<M> {
     /// Whether a node is active: its expected value is a probability.
     pub fn node(node: M::Node) -> Self {
-        Self::of_op(node.name(), M::compiled().program().active[node.index()])
+        Self::of_op(node.name(), M::compiled().executable().program.active[node.index()])
     }
 
     /// The value of a variable.
     pub fn variable(variable: M::Variable) -> Self {
-        Self::of_op(variable.name(), M::compiled().program().variables[variable.index()])
+        Self::of_op(variable.name(), M::compiled().executable().program.variables[variable.index()])
     }
 
     /// `value(attribute)`.
     pub fn value(attribute: M::Attribute) -> Self {
         Self::of_op(
             &format!("value({attribute})"),
-            M::compiled().program().attributes[attribute.index()].value,
+            M::compiled().executable().program.attributes[attribute.index()].value,
         )
     }
 
     /// `defender_value(attribute)`.
     pub fn defender_value(attribute: M::Attribute) -> Self {
-        let totals = M::compiled().program().attributes[attribute.index()];
+        let totals = M::compiled().executable().program.attributes[attribute.index()];
         Self::of_op(&format!("defender_value({attribute})"), totals.defender_value)
     }
 
@@ -80,7 +80,7 @@ impl<M: Model> Property<M> {
     }
 
     fn of_op(name: &str, op: OpId) -> Self {
-        Self(Measure::of_op(M::compiled(), name, op), PhantomData)
+        Self(Measure::of_op(M::compiled().executable(), name, op), PhantomData)
     }
 }
 
@@ -129,7 +129,7 @@ impl<M: Model> Query<M> {
             number,
             timing: self.timing,
             measures: self.measures,
-            settings: Settings::default(),
+            settings: AnalysisSettings::default(),
         }
     }
 }

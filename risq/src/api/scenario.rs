@@ -1,9 +1,16 @@
 //! One attacker with one set of parameter values, a step at a time.
 
+use super::chain::Chain;
 use super::model::{Model, Named};
 use super::state::State;
-use crate::Error;
-use crate::machine::Machine;
+use crate::core::hooks::Hooks;
+use crate::core::machine::{Branches, Machine};
+use crate::core::workers::Workers;
+use crate::engines::exact::{Slice, StateSpace};
+use crate::engines::trace::{self, Deadlocks, Trace};
+use crate::presentation::draw;
+use crate::presentation::export::export;
+use crate::{Error, Exact, Export, ExportFormat, PictureFormat};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::fmt;
@@ -13,7 +20,7 @@ use std::marker::PhantomData;
 ///
 /// The default has the model's default attacker and parameters.
 pub struct Scenario<M: Model> {
-    pub(crate) machine: Machine,
+    machine: Machine,
     model: PhantomData<fn() -> M>,
 }
 
@@ -36,6 +43,7 @@ pub struct Run<'a, M: Model> {
     scenario: &'a Scenario<M>,
     state: Option<State<M>>,
     random: ChaCha8Rng,
+    branches: Branches,
 }
 
 impl<M: Model> Scenario<M> {
@@ -46,12 +54,12 @@ impl<M: Model> Scenario<M> {
     /// [`Error::InvalidScenario`] if a value puts a rate or probability out of range, or makes the
     /// initial state break a constraint.
     pub fn new(attacker: M::Attacker, parameters: &[(M::Parameter, f64)]) -> Result<Self, Error> {
-        let mut values = M::compiled().model().default_parameters();
+        let mut values = M::compiled().executable().model.default_parameters();
         for &(parameter, value) in parameters {
             values[parameter.index()] = value;
         }
         Ok(Self {
-            machine: Machine::new(M::compiled(), attacker.index(), values)?,
+            machine: Machine::new(M::compiled().executable(), attacker.index(), values)?,
             model: PhantomData,
         })
     }
@@ -85,14 +93,9 @@ impl<M: Model> Scenario<M> {
         if !state.belongs_to(&self.machine) {
             return Err(Error::request("the state belongs to another scenario"));
         }
-        let mut branches = Vec::new();
-        self.machine
-            .for_each_branch(state.words(), |command, weight| branches.push((command, weight)));
-        let total: f64 = branches.iter().map(|(_, weight)| weight).sum();
-        branches
-            .into_iter()
-            .map(|(command, weight)| self.take(*state, command, weight / total))
-            .collect()
+        let mut branches = Branches::default();
+        let offered = branches.find(&self.machine, state.words()).iter();
+        offered.map(|(command, probability)| self.take(*state, command, probability)).collect()
     }
 
     /// The run that this seed gives, from the initial state. It may never end, so use `take`.
@@ -101,7 +104,65 @@ impl<M: Model> Scenario<M> {
             scenario: self,
             state: Some(self.initial_state()),
             random: ChaCha8Rng::seed_from_u64(seed),
+            branches: Branches::default(),
         }
+    }
+
+    /// The first `steps` steps of [`run(seed)`](Self::run), or fewer if it deadlocks: what was on
+    /// offer, why the rest was blocked, and what changed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] if the trace
+    /// would grow too large to hold.
+    pub fn trace(&self, seed: u64, steps: u64) -> Result<Trace, Error> {
+        trace::trace(&self.machine, seed, steps, &Hooks::default())
+    }
+
+    /// Follows `runs` runs for up to `steps` steps each, and counts where and why they deadlock.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] if `runs` is 0.
+    pub fn deadlocks(&self, runs: u64, steps: u64, seed: u64) -> Result<Deadlocks, Error> {
+        trace::survey(&self.machine, runs, steps, seed, &Hooks::default())
+    }
+
+    /// Builds the Markov chain.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if it is too large, and [`Error::Effect`]
+    /// if an effect is not finite.
+    pub fn explore(&self, options: &Exact) -> Result<Chain<M>, Error> {
+        let (slice, workers) = (Slice::without_counters(&self.machine), Workers::new(None)?);
+        let graph = StateSpace::build(&self.machine, &slice, options, &workers, &Hooks::default())?;
+        Ok(Chain::new(self.machine.clone(), graph))
+    }
+
+    /// The Markov chain for another checker, with the labels of the model's `exportDTMC` block, a
+    /// label for each node, and `deadlocked`. Counters that neither the behaviour nor a label reads
+    /// become rewards. `options` limits the chain, if it has to be built.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if the chain is too large, and
+    /// [`Error::Effect`] if an effect is not finite.
+    pub fn export(&self, format: ExportFormat, options: &Exact) -> Result<Export, Error> {
+        export(&self.machine, format, options, &Hooks::default())
+    }
+
+    /// The attack-defence diagram, with this scenario's attributes, detection rates and
+    /// effectiveness on the nodes.
+    #[must_use]
+    pub fn draw_diagram(&self, format: PictureFormat) -> String {
+        draw::diagram(&self.machine, format)
+    }
+
+    /// The attacker's states and transitions, with their actions, rates, guards and effects.
+    #[must_use]
+    pub fn draw_behaviour(&self, format: PictureFormat) -> String {
+        draw::behaviour(&self.machine, format)
     }
 
     fn take(
@@ -122,8 +183,10 @@ impl<M: Model> Iterator for Run<'_, M> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let state = self.state.take()?;
-        let (command, probability) =
-            self.scenario.machine.choose(state.words(), self.random.next_u32())?;
+        let (command, probability) = self
+            .branches
+            .find(&self.scenario.machine, state.words())
+            .choose(self.random.next_u32())?;
         let step = self.scenario.take(state, command, probability);
         self.state = step.as_ref().ok().map(|step| step.state);
         Some(step)
@@ -132,7 +195,7 @@ impl<M: Model> Iterator for Run<'_, M> {
 
 impl<M: Model> Default for Scenario<M> {
     fn default() -> Self {
-        let attacker = M::Attacker::ALL[M::compiled().model().default_attacker];
+        let attacker = M::Attacker::ALL[M::compiled().executable().model.default_attacker];
         Self::new(attacker, &[]).expect("the compiler checked the defaults")
     }
 }

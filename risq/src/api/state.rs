@@ -1,7 +1,9 @@
 //! A typed state.
 
 use super::model::{Model, Named};
-use crate::machine::Machine;
+use crate::core::executable::Constants;
+use crate::core::machine::Machine;
+use crate::core::vector::Moment;
 use risq_language::program::{Op, is_set};
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -18,7 +20,7 @@ impl<M: Model> State<M> {
     pub(crate) fn new(machine: &Machine, words: &[u64]) -> Self {
         let mut places = M::NO_PLACES;
         for (places, totals) in places.as_mut().iter_mut().zip(&machine.program().attributes) {
-            *places = (machine.initial_values[totals.scale] as u32).ilog10() as u8;
+            *places = (machine.constants.by_op[totals.scale] as u32).ilog10() as u8;
         }
         let words = words.try_into().ok().expect("sized by the same program");
         Self { words, places, attacker: M::Attacker::ALL[machine.attacker_index] }
@@ -40,38 +42,46 @@ impl<M: Model> State<M> {
     /// Whether the node is active.
     #[must_use]
     pub fn has(&self, node: M::Node) -> bool {
-        let (compiled, words) = (M::compiled(), self.words());
-        let program = compiled.program();
+        let (executable, words) = (M::compiled().executable(), self.words());
+        let program = &executable.program;
         let active = program.active[node.index()];
         match program.ops[active] {
             Op::Bit(bit) => is_set(words, bit),
-            // Activity depends on neither constants nor the step count.
-            _ => (compiled.formula(active).scalar)(words, &[], 0.0) != 0.0,
+            // Activity depends on neither constants nor the moment.
+            _ => {
+                executable.formula(active).value(words, &Constants::default(), Moment::START) != 0.0
+            }
         }
     }
 
     /// The value of a variable.
     #[must_use]
     pub fn variable(&self, variable: M::Variable) -> f64 {
-        M::compiled().program().register(variable.index(), self.words())
+        M::compiled().executable().program.register(variable.index(), self.words())
     }
 
     /// What the attacker has been charged of an attribute: `value(…)`.
     #[must_use]
     pub fn value(&self, attribute: M::Attribute) -> f64 {
-        self.total(attribute, M::compiled().program().attributes[attribute.index()].attacker)
+        self.total(
+            attribute,
+            M::compiled().executable().program.attributes[attribute.index()].attacker,
+        )
     }
 
     /// What the defender has been charged of an attribute: `defender_value(…)`.
     #[must_use]
     pub fn defender_value(&self, attribute: M::Attribute) -> f64 {
-        self.total(attribute, M::compiled().program().attributes[attribute.index()].defender)
+        self.total(
+            attribute,
+            M::compiled().executable().program.attributes[attribute.index()].defender,
+        )
     }
 
     fn total(&self, attribute: M::Attribute, register: Option<usize>) -> f64 {
         let scale = 10_u32.pow(self.places.as_ref()[attribute.index()].into());
         register.map_or(0.0, |register| {
-            M::compiled().program().register(register, self.words()) / f64::from(scale)
+            M::compiled().executable().program.register(register, self.words()) / f64::from(scale)
         })
     }
 
@@ -84,7 +94,7 @@ impl<M: Model> State<M> {
     /// Where the attacker is in its behaviour.
     #[must_use]
     pub fn attacker_state(&self) -> M::AttackerState {
-        let program = M::compiled().program();
+        let program = &M::compiled().executable().program;
         let variants = &program.attackers[self.attacker.index()].state_variants;
         M::AttackerState::ALL[variants[program.at(self.words())]]
     }

@@ -2,9 +2,15 @@
 
 use super::model::{Model, Named};
 use super::query::Query;
-use crate::plan::{MOST_SCENARIOS, Plan, Question};
-use crate::{Cancel, Error, Progress};
+use crate::core::executable::Executable;
+use crate::core::question::Question;
+use crate::engines::simulation::EventLog;
+use crate::presentation::draw::plot;
+use crate::presentation::report;
+use crate::studies::{self, Engine, MOST_SCENARIOS, Plan};
+use crate::{Cancel, Error, Estimate, Exact, Progress, Results};
 use std::fmt;
+use std::io::Write;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -17,6 +23,7 @@ use std::sync::Arc;
 pub struct Study<M: Model> {
     plan: Plan,
     chosen: Vec<Chosen<M>>,
+    asked: Vec<String>,
     model: PhantomData<fn() -> M>,
 }
 
@@ -28,7 +35,12 @@ enum Chosen<M: Model> {
 impl<M: Model> Study<M> {
     /// The study that the model itself describes.
     pub fn new() -> Self {
-        Self { plan: Plan::new(M::compiled()), chosen: Vec::new(), model: PhantomData }
+        Self {
+            plan: Plan::new(M::compiled().executable()),
+            chosen: Vec::new(),
+            asked: Vec::new(),
+            model: PhantomData,
+        }
     }
 
     /// Studies this attacker.
@@ -71,6 +83,15 @@ impl<M: Model> Study<M> {
         self
     }
 
+    /// Adds queries written as in a model, such as `when has(Goal) : {steps}`. They are checked when
+    /// the study runs, come after all others, and are numbered right after the model's own.
+    ///
+    /// Each distinct text keeps a copy of the model in memory for good, so vary parameters, not texts.
+    pub fn ask(mut self, queries: &str) -> Self {
+        self.asked.push(queries.to_owned());
+        self
+    }
+
     /// Uses this many threads, in place of the model's `parallelism` or all cores.
     pub fn threads(mut self, threads: usize) -> Self {
         self.plan.threads = Some(threads);
@@ -89,18 +110,116 @@ impl<M: Model> Study<M> {
         self
     }
 
-    pub(crate) fn plan(&self) -> Result<Plan, Error> {
+    /// Goes on when a query fails in a scenario, and lists that among the results'
+    /// [`failures`](Results::failures). It is then an error only if nothing could be answered. An
+    /// [`exact`](Self::exact) analysis that is cancelled also keeps what it has finished.
+    pub fn keep_going(mut self) -> Self {
+        self.plan.keeps_going = true;
+        self
+    }
+
+    /// Answers the queries by simulation.
+    ///
+    /// One seed gives the same bits for any number of threads and on any processor. If the study is
+    /// cancelled, the outcomes hold what the finished runs support and are marked `interrupted`.
+    /// The model's `logs` setting is for the command line; here, use
+    /// [`estimate_with_log`](Self::estimate_with_log).
+    ///
+    /// # Errors
+    ///
+    /// Before any work, an invalid option, query or scenario. [`Error::TooManyRuns`] if a delta is out
+    /// of reach. [`Error::Effect`] and [`Error::Property`] if a run meets a value that is not finite.
+    pub fn estimate(&self, options: &Estimate) -> Result<Results, Error> {
+        studies::run(&self.plan()?, Engine::Estimate(options), &mut [])
+    }
+
+    /// Like [`estimate`](Self::estimate), with the same results, and writes the runs behind them as
+    /// an event log in the CSV format of the original RisQFLan tool.
+    ///
+    /// # Errors
+    ///
+    /// Those of `estimate`, and [`Error::Io`] if writing fails.
+    pub fn estimate_with_log(
+        &self,
+        options: &Estimate,
+        mut log: impl Write + Send,
+    ) -> Result<Results, Error> {
+        let plan = self.plan()?;
+        let queries = plan.questions.iter().map(|question| question.number).collect();
+        studies::run(&plan, Engine::Estimate(options), &mut [EventLog::new(queries, &mut log)])
+    }
+
+    /// Builds each scenario's Markov chain and solves it, to 1e-9 (relative above 1).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if a chain is too large,
+    /// [`Error::Unsolved`] if no method reaches that precision, [`Error::Effect`] or
+    /// [`Error::Property`] if a value is not finite, and [`Error::Cancelled`]. An invalid query or
+    /// scenario is refused before any work.
+    pub fn exact(&self, options: &Exact) -> Result<Results, Error> {
+        studies::run(&self.plan()?, Engine::Exact(options), &mut [])
+    }
+
+    /// Estimates the queries, and sets the results out as an HTML page that loads nothing from
+    /// outside: headline numbers, plots, the diagram shaded by probability, deadlocks and warnings.
+    ///
+    /// A model without queries gets a page without results. If the study is cancelled, the page
+    /// has what was finished, and says so.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`estimate`](Self::estimate).
+    pub fn report(&self, options: &Estimate) -> Result<String, Error> {
+        self.page(Engine::Estimate(options))
+    }
+
+    /// Like [`report`](Self::report), with exact values.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`exact`](Self::exact).
+    pub fn report_exact(&self, options: &Exact) -> Result<String, Error> {
+        self.page(Engine::Exact(options))
+    }
+
+    /// Plots this study's results, each plot as an SVG image: curves over the steps of each step
+    /// query, and over the parameter of a sweep. Results that have neither give no plot.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] if the study names a query that the model does not have.
+    pub fn plot(&self, results: &Results) -> Result<Vec<String>, Error> {
+        Ok(plot::all(&self.plan()?, results))
+    }
+
+    fn page(&self, engine: Engine<'_>) -> Result<String, Error> {
+        let plan = self.plan()?;
+        report::write(&plan, engine, || studies::run(&plan, engine, &mut []))
+    }
+
+    pub(super) fn with_executable(mut self, executable: &'static Executable) -> Self {
+        self.plan.executable = executable;
+        self
+    }
+
+    pub(super) fn plan(&self) -> Result<Plan, Error> {
         let mut plan = self.plan.clone();
-        if !self.chosen.is_empty() {
-            let mut number = plan.questions.len();
+        let asked = match self.asked[..] {
+            [] => Vec::new(),
+            _ => plan.ask(&self.asked.join("\n"), "query")?,
+        };
+        if !(self.chosen.is_empty() && asked.is_empty()) {
+            let mut number = plan.executable.model.queries.len();
             let questions = self.chosen.iter().map(|chosen| match chosen {
-                Chosen::Own(own) => Question::numbered(plan.compiled, *own),
+                Chosen::Own(own) => Question::numbered(plan.executable, *own),
                 Chosen::Built(query) => {
                     number += 1;
                     Ok(query.clone().into_question(number))
                 }
             });
-            plan.questions = questions.collect::<Result<_, _>>()?;
+            plan.questions =
+                questions.chain(asked.into_iter().map(Ok)).collect::<Result<_, _>>()?;
         }
         Ok(plan)
     }
@@ -118,7 +237,12 @@ impl<M: Model> Clone for Study<M> {
             Chosen::Own(number) => Chosen::Own(*number),
             Chosen::Built(query) => Chosen::Built(query.clone()),
         });
-        Self { plan: self.plan.clone(), chosen: chosen.collect(), model: PhantomData }
+        Self {
+            plan: self.plan.clone(),
+            chosen: chosen.collect(),
+            asked: self.asked.clone(),
+            model: PhantomData,
+        }
     }
 }
 

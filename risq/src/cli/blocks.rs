@@ -1,10 +1,12 @@
 //! What happens without a command: the model's own `analysis`, `simulate` and `exportDTMC` blocks.
 
 use super::context::Context;
+use super::destination::shown;
 use super::export::Pending;
 use super::printing::{Format, format_of};
+use super::provenance::{self, Kind};
 use super::{estimate, simulate};
-use crate::plan::Plan;
+use crate::studies::Plan;
 use crate::{Error, Exact, ExportFormat};
 use risq_language::model::{Export, Simulate};
 use std::path::Path;
@@ -13,16 +15,16 @@ use std::path::Path;
 type Job<'a> = Box<dyn FnOnce() -> Result<(), Error> + 'a>;
 
 pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), Error> {
-    let model = context.compiled.model();
+    let model = &context.executable.model;
     let plan = options.selection.plan(context)?;
     let mut jobs = Vec::new();
     if !plan.questions.is_empty() {
         jobs.push(analysis(options, &plan, context)?);
     }
-    if let Some(block) = &model.simulate {
+    if let Some(block) = model.simulate.as_ref().filter(|_| !options.selection.asks()) {
         jobs.extend(simulation(block, options, &plan, context)?);
     }
-    if let Some(block) = &model.export {
+    if let Some(block) = model.export.as_ref().filter(|_| !options.selection.asks()) {
         jobs.extend(export(block, options, &plan, jobs.is_empty(), context)?);
     }
     if jobs.is_empty() {
@@ -30,7 +32,20 @@ pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), 
             "the model has no analysis, simulate or exportDTMC block; --help lists the commands",
         ));
     }
-    jobs.into_iter().try_for_each(|job| context.hooks.check().and_then(|()| job()))
+    for job in jobs {
+        match context.hooks.check().and_then(|()| job()) {
+            Ok(()) => {}
+            Err(
+                error @ (Error::Cancelled
+                | Error::InvalidRequest { .. }
+                | Error::InvalidScenario { .. }
+                | Error::Io(_)),
+            ) => return Err(error),
+            // The other blocks do not depend on this one.
+            Err(error) => context.fail(&error.to_string()),
+        }
+    }
+    Ok(())
 }
 
 fn analysis<'a>(
@@ -58,7 +73,9 @@ fn simulation<'a>(
     let (printing, file) = (&options.printing, block.file.as_deref().map(Path::new));
     let is_table = printing.format() == Format::Table;
     let (output, format) = match file {
-        Some(_) => (context.output(file)?, format_of(file)),
+        Some(path) => {
+            (context.models_output(path, Kind::Trace, options.sampling.force)?, format_of(file))
+        }
         None if plan.questions.is_empty() => (
             printing.open(context)?,
             (printing.format() == Format::Json).then_some(simulate::Format::Json),
@@ -70,11 +87,11 @@ fn simulation<'a>(
             return Ok(None);
         }
     };
-    let settings = simulate::Settings { seed: options.sampling.seed, ..Default::default() };
+    let settings = simulate::TraceOptions { seed: options.sampling.seed, ..Default::default() };
     Ok(Some(Box::new(move || {
         simulate::write(plan, &settings, format, output)?;
         if let Some(file) = file {
-            context.console.say(&format!("wrote a run to {}\n", file.display()));
+            context.console.say(&format!("wrote a run to {}\n", shown(file)));
         }
         Ok(())
     })))
@@ -98,11 +115,14 @@ fn export<'a>(
         context.warn("the exportDTMC block is left out, because its file holds only one scenario");
         return Ok(None);
     }
+    if let Some(path) = file.filter(|_| output.is_none() && !options.sampling.force) {
+        provenance::check(path, Kind::Export)?;
+    }
     let pending = Pending::open(plan, ExportFormat::Prism, file, context)?;
     Ok(Some(Box::new(move || {
         pending.write(&Exact::new(), context)?;
         if let Some(file) = file {
-            context.console.say(&format!("wrote the chain to {}\n", file.display()));
+            context.console.say(&format!("wrote the chain to {}\n", shown(file)));
         }
         Ok(())
     })))

@@ -2,6 +2,7 @@
 
 use crate::{Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
+use risq_language::text::harmless_lines;
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -20,10 +21,11 @@ impl Console {
         Self { started: Instant::now(), shown: Mutex::new(None) }
     }
 
+    /// Messages quote the user's text, which the terminal must show and not obey.
     pub fn say(&self, text: &str) {
         self.clear_progress();
         // If nobody listens, there is nobody to tell.
-        let _ = io::stderr().write_all(text.as_bytes());
+        let _ = io::stderr().write_all(harmless_lines(text).as_bytes());
     }
 
     pub fn shows_progress(&self) -> bool {

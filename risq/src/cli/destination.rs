@@ -53,7 +53,12 @@ impl Destination {
 pub(super) fn cannot_write(path: &Path, error: &io::Error) -> io::Error {
     let name = match path.to_str() {
         Some("-") => "to standard output".to_owned(),
-        _ => format!("`{}`", path.display()),
+        _ => format!("`{}`", shown(path)),
     };
     io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
+}
+
+/// A path for a message. A model can name any path, so it cannot be trusted to stay on its line.
+pub(super) fn shown(path: &Path) -> String {
+    risq_language::text::harmless(&path.to_string_lossy()).into_owned()
 }

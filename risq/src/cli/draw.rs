@@ -3,7 +3,8 @@
 use super::context::Context;
 use super::options::Scenarios;
 use super::printing::format_of;
-use crate::{Error, PictureFormat, draw};
+use crate::presentation::draw;
+use crate::{Error, PictureFormat};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 use std::path::PathBuf;
@@ -35,9 +36,13 @@ enum Subject {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
+    /// A finished image
     Svg,
+    /// For Graphviz to lay out
     #[value(alias = "gv")]
     Dot,
+    /// DOT for scripts, such as process mining: a line for each transition, and no legend
+    PlainDot,
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
@@ -51,6 +56,7 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let format = match options.format.or_else(|| format_of(options.output.as_deref())) {
         Some(Format::Svg) | None => PictureFormat::Svg,
         Some(Format::Dot) => PictureFormat::Dot,
+        Some(Format::PlainDot) => PictureFormat::PlainDot,
     };
     let machine = plan.machine(0)?;
     let mut output = context.output(options.output.as_deref())?;

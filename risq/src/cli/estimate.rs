@@ -4,9 +4,10 @@ use super::context::Context;
 use super::options::Selection;
 use super::output::Output;
 use super::printing::Printing;
+use super::provenance::Kind;
 use super::values::count;
-use crate::estimate::{self, EventLog};
-use crate::plan::Plan;
+use crate::engines::simulation::EventLog;
+use crate::studies::{self, Engine, Plan};
 use crate::{Error, Estimate, Results};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -42,6 +43,9 @@ pub(super) struct Sampling {
     /// Write every run to this CSV event log [default: the model's]
     #[arg(long, value_name = "FILE")]
     logs: Option<PathBuf>,
+    /// Let a path in the model replace a file that is no earlier output of its kind
+    #[arg(long)]
+    pub force: bool,
 }
 
 /// An event log's file, and the numbers of the queries whose runs go there.
@@ -63,25 +67,30 @@ impl Sampling {
     /// Does this rank's share of [`estimate`](Self::estimate).
     pub fn assist(&self, plan: &Plan, context: &Context) -> Result<(), Error> {
         if !plan.questions.is_empty() && self.log_paths(plan).is_empty() {
-            estimate::run(&plan.shared(context.cluster.clone()), &self.settings(), &mut [])?;
+            let plan = Plan { cluster: context.cluster.clone(), ..plan.clone() };
+            studies::run(&plan, Engine::Estimate(&self.settings()), &mut [])?;
         }
         Ok(())
     }
 
     /// Estimates the plan, and writes its event logs.
     pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
-        let open = |(path, queries)| Ok(LogFile(context.output(Some(path))?, queries));
+        let is_chosen = self.force || self.logs.is_some();
+        let open = |(path, queries)| {
+            Ok(LogFile(context.models_output(path, Kind::EventLog, is_chosen)?, queries))
+        };
         let mut files =
             self.log_paths(plan).into_iter().map(open).collect::<Result<Vec<_>, Error>>()?;
         if context.cluster.is_some() && !files.is_empty() {
             context.warn("one process writes an event log, so rank 0 does all the work");
         }
-        let plan = &plan.shared(context.cluster.clone().filter(|_| files.is_empty()));
+        let plan =
+            &Plan { cluster: context.cluster.clone().filter(|_| files.is_empty()), ..plan.clone() };
         let mut logs: Vec<EventLog<'_>> = files
             .iter_mut()
             .map(|LogFile(output, queries)| EventLog::new(queries.clone(), output))
             .collect();
-        let results = estimate::run(plan, &self.settings(), &mut logs)?;
+        let results = context.study(plan, Engine::Estimate(&self.settings()), &mut logs)?;
         drop(logs);
         files.into_iter().try_for_each(|LogFile(output, _)| output.finish())?;
         Ok(results)

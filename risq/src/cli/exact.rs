@@ -4,7 +4,8 @@ use super::context::Context;
 use super::options::Selection;
 use super::printing::Printing;
 use super::values::count;
-use crate::{Error, Exact, exact};
+use crate::studies::Engine;
+use crate::{Error, Exact};
 use clap::Args;
 
 #[derive(Args)]
@@ -28,7 +29,8 @@ pub(super) struct Size {
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let plan = options.selection.plan(context)?;
     let output = options.printing.open(context)?;
-    options.printing.print(&exact::run(&plan, &options.size.settings())?, output, context)
+    let results = context.study(&plan, Engine::Exact(&options.size.settings()), &mut [])?;
+    options.printing.print(&results, output, context)
 }
 
 impl Size {

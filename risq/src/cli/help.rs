@@ -1,9 +1,10 @@
 //! The part of `--help` that describes the model.
 
-use crate::output::number::shortest;
-use crate::output::text::{list, paragraph};
+use crate::core::words::shortest;
+use crate::presentation::text::paragraph;
 use clap::Command;
 use risq_language::model::{Model, Name, Query, QueryForm};
+use risq_language::text::list;
 
 const MOST_PROPERTIES_LISTED: usize = 12;
 

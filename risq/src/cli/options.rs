@@ -3,10 +3,11 @@
 use super::context::Context;
 use super::values;
 use crate::Error;
-use crate::output::text::list;
-use crate::plan::{Plan, Question};
+use crate::core::question::Question;
+use crate::studies::Plan;
 use clap::Args;
 use risq_language::model::Model;
+use risq_language::text::list;
 use std::collections::HashSet;
 
 const MOST_NAMES_LISTED: usize = 20;
@@ -28,6 +29,9 @@ pub(super) struct Selection {
     /// Answer only this query, counted from 1; may be repeated
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
     query: Vec<usize>,
+    /// Answer this query, such as 'when has(Goal) : {steps}', in place of the model's; may be repeated
+    #[arg(long, value_name = "QUERY")]
+    ask: Vec<String>,
     /// How many threads to use [default: the model's, or all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<usize>,
@@ -36,8 +40,12 @@ pub(super) struct Selection {
 impl Scenarios {
     /// The chosen scenarios with all the model's queries, wired to Ctrl-C and the progress bar.
     pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
-        let model = context.compiled.model();
-        let mut plan = Plan { hooks: context.hooks.clone(), ..Plan::new(context.compiled) };
+        let model = &context.executable.model;
+        let mut plan = Plan {
+            hooks: context.hooks.clone(),
+            keeps_going: true,
+            ..Plan::new(context.executable)
+        };
         if !self.attacker.is_empty() {
             plan.attackers = self.attackers(model)?;
         }
@@ -73,13 +81,25 @@ impl Scenarios {
 impl Selection {
     /// The chosen scenarios, queries and threads, wired to Ctrl-C and the progress bar.
     pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
-        let mut plan = Plan { threads: self.threads, ..self.scenarios.plan(context)? };
-        if !self.query.is_empty() {
-            plan.questions = each_once(&self.query)
-                .map(|number| Question::numbered(context.compiled, number))
-                .collect::<Result<_, _>>()?;
+        let mut plan =
+            Plan { threads: context.threads.or(self.threads), ..self.scenarios.plan(context)? };
+        if self.ask.iter().any(|query| query.trim().is_empty()) {
+            return Err(Error::request("--ask needs a query, such as 'when has(Goal) : {steps}'"));
+        }
+        let asked = if self.asks() { plan.ask(&self.ask.join("\n"), "--ask")? } else { Vec::new() };
+        if context.cluster.as_ref().is_none_or(|cluster| cluster.leads()) {
+            plan.executable.asked.warnings.iter().for_each(|warning| context.warn(warning));
+        }
+        if self.asks() || !self.query.is_empty() {
+            let own =
+                each_once(&self.query).map(|number| Question::numbered(context.executable, number));
+            plan.questions = own.chain(asked.into_iter().map(Ok)).collect::<Result<_, _>>()?;
         }
         Ok(plan)
+    }
+
+    pub fn asks(&self) -> bool {
+        !self.ask.is_empty()
     }
 }
 

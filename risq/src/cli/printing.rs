@@ -2,14 +2,14 @@
 
 use super::context::Context;
 use super::output::Output;
-use crate::output::{write_csv, write_json};
-use crate::{Error, Outcome, Results};
+use crate::presentation::results::{write_csv, write_json};
+use crate::{Error, Outcome, Parameters, Results};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// A sweep could repeat one warning a million times.
-const MOST_WARNINGS: usize = 10;
+const MOST_MESSAGES: usize = 10;
 
 #[derive(Args)]
 pub(super) struct Printing {
@@ -60,18 +60,31 @@ impl Printing {
     }
 }
 
+/// Says what to know about the answers, and which are missing.
 pub(super) fn warn(results: &Results, context: &Context) {
-    let mut warnings = results
-        .outcomes
+    let about = |query: usize, attacker: &str, parameters: &Parameters, text: &str| {
+        format!(
+            "query {query} ({}): {text}",
+            parameters.describe_briefly(attacker, &context.executable.model)
+        )
+    };
+    let warnings = results.outcomes.iter().flat_map(
+        |Outcome { query, attacker, parameters, warnings, .. }| {
+            warnings.iter().map(|warning| about(*query, attacker, parameters, warning))
+        },
+    );
+    say_first(warnings, |text| context.warn(text));
+    let failures = results
+        .failures
         .iter()
-        .flat_map(|outcome| outcome.warnings.iter().map(move |warning| (outcome, warning)));
-    for (outcome, warning) in warnings.by_ref().take(MOST_WARNINGS) {
-        let Outcome { query, attacker, parameters, .. } = outcome;
-        let scenario = parameters.describe_with(attacker);
-        context.warn(&format!("query {query} ({scenario}): {warning}"));
-    }
-    let more = warnings.count();
-    if more > 0 {
-        context.warn(&format!("and {more} more, which --format json lists"));
+        .map(|each| about(each.query, &each.attacker, &each.parameters, &each.error));
+    say_first(failures, |text| context.fail(text));
+}
+
+fn say_first(mut messages: impl Iterator<Item = String>, say: impl Fn(&str)) {
+    messages.by_ref().take(MOST_MESSAGES).for_each(|message| say(&message));
+    match messages.count() {
+        0 => {}
+        more => say(&format!("and {more} more, which --format json lists")),
     }
 }

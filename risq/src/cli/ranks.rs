@@ -9,14 +9,23 @@ fn launched_rank() -> Option<String> {
     RANK_VARIABLES.iter().find_map(|name| std::env::var(name).ok())
 }
 
+pub(super) fn is_launched() -> bool {
+    launched_rank().is_some()
+}
+
 /// Calls `work` with the cluster that this process belongs to, if any.
 #[cfg(feature = "mpi")]
 pub(super) fn with_cluster<T>(mut context: Context, work: impl FnOnce(Context) -> T) -> T {
-    let Some((_session, network)) = launched_rank().and_then(|_| crate::cluster::mpi::open())
-    else {
+    let Some(session) = launched_rank().and_then(|_| super::mpi::open()) else {
         return work(context);
     };
-    let cluster = crate::cluster::Cluster::new(network, context.hooks.cancel.clone());
+    let cluster = session.cluster(context.hooks.cancel.clone());
+    if !session.allows_threads {
+        context.threads = Some(1);
+        if cluster.leads() {
+            context.warn("this MPI library allows no threads, so each rank uses one; start a rank for each core");
+        }
+    }
     context.cluster = Some(std::sync::Arc::new(cluster));
     work(context)
 }

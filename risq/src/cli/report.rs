@@ -6,7 +6,8 @@ use super::exact::Size;
 use super::options::Selection;
 use super::printing::warn;
 use crate::Error;
-use crate::report::{self, Engine};
+use crate::presentation::report;
+use crate::studies::Engine;
 use clap::Args;
 use std::io::Write;
 use std::path::PathBuf;
@@ -36,7 +37,7 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let engine = if options.exact { Engine::Exact(&exact) } else { Engine::Estimate(&estimate) };
     let page = report::write(&plan, engine, || {
         let results = if options.exact {
-            engine.run(&plan)
+            context.study(&plan, engine, &mut [])
         } else {
             options.sampling.estimate(&plan, context)
         };

@@ -6,9 +6,9 @@ use super::output::Output;
 use super::printing::format_of;
 use super::values::count;
 use crate::Error;
-use crate::output::write_json;
-use crate::plan::Plan;
-use crate::trace::{self, Deadlocks, Trace};
+use crate::engines::trace::{self, Deadlocks, Trace};
+use crate::presentation::results::write_json;
+use crate::studies::Plan;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use std::io::Write;
@@ -23,7 +23,7 @@ pub(super) struct Options {
     #[command(flatten)]
     scenarios: Scenarios,
     #[command(flatten)]
-    settings: Settings,
+    settings: TraceOptions,
     /// The format [default: by the extension of --output, or table]
     #[arg(long, value_name = "table|json", hide_possible_values = true)]
     format: Option<Format>,
@@ -33,7 +33,7 @@ pub(super) struct Options {
 }
 
 #[derive(Args, Default)]
-pub(super) struct Settings {
+pub(super) struct TraceOptions {
     /// The same seed gives the same run [default: the model's, or 0]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     pub seed: Option<u64>,
@@ -91,7 +91,7 @@ pub(super) fn check(plan: &Plan) -> Result<(), Error> {
 
 pub(super) fn write(
     plan: &Plan,
-    settings: &Settings,
+    settings: &TraceOptions,
     format: Option<Format>,
     mut output: Output,
 ) -> Result<(), Error> {
@@ -99,7 +99,7 @@ pub(super) fn write(
     let results = &scenarios.collect::<Result<Vec<_>, _>>()?;
     match format.unwrap_or(Format::Table) {
         Format::Json => {
-            let model = &plan.compiled.model().name.text;
+            let model = &plan.executable.model.name.text;
             write_json(&Document { model, method: "simulate", results }, &mut output)?;
         }
         Format::Table => {
@@ -111,7 +111,7 @@ pub(super) fn write(
     output.finish()
 }
 
-fn simulate(plan: &Plan, scenario: usize, settings: &Settings) -> Result<Simulation, Error> {
+fn simulate(plan: &Plan, scenario: usize, settings: &TraceOptions) -> Result<Simulation, Error> {
     let machine = plan.machine(scenario)?;
     let own = machine.model().simulate.clone().unwrap_or_default();
     let seed = settings.seed.or(own.seed).unwrap_or(0);

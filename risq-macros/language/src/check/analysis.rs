@@ -5,7 +5,7 @@ use super::expression::Scope;
 use super::names::Names;
 use crate::diagnostic::Diagnostic;
 use crate::model::MOST_ROWS;
-use crate::model::{Export, Property, Query, QueryForm, Settings, Simulate};
+use crate::model::{AnalysisSettings, Export, Property, Query, QueryForm, Simulate};
 use crate::syntax::{self, Expression};
 
 /// Up to here an `f64` holds every whole number.
@@ -29,14 +29,14 @@ impl<'a> Checker<'a> {
         self.model.export = syntax.export.as_ref().map(|export| self.export(export));
     }
 
-    fn settings(&mut self, analysis: &syntax::Analysis) -> Settings {
+    fn settings(&mut self, analysis: &syntax::Analysis) -> AnalysisSettings {
         let alpha = analysis.alpha.as_ref().and_then(|alpha| {
             self.literal(alpha, "`alpha`", "above 0 and below 1", |alpha| {
                 0.0 < alpha && alpha < 1.0
             })
         });
         let threads = analysis.parallelism.as_ref().and_then(|n| self.whole(n, "`parallelism`", 1));
-        Settings {
+        AnalysisSettings {
             delta: self.delta(analysis.delta.as_ref()),
             alpha,
             parallelism: threads.map(|threads| usize::try_from(threads).unwrap_or(usize::MAX)),
@@ -44,7 +44,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn query(&mut self, query: &syntax::Query, settings: &Settings) -> Option<Query> {
+    fn query(&mut self, query: &syntax::Query, settings: &AnalysisSettings) -> Option<Query> {
         let property = |(value, delta): &(Expression, Option<Expression>)| Property {
             value: self.written(value, Scope::Query),
             delta: self.delta(delta.as_ref()),

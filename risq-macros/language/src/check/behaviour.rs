@@ -70,7 +70,7 @@ impl<'a> Checker<'a> {
         let [source, target] = [&transition.source, &transition.target]
             .map(|name| states.find(name, ["state", "in this behaviour's `states`"], self.errors));
         let action = self.action(&transition.action);
-        let rate = self.written(&transition.rate, Scope::Constant("a rate"));
+        let rate = self.written(&transition.rate, Scope::State);
         let effects = self.effects(&transition.effects);
         let guard = transition.guard.as_ref().map(|guard| self.written(guard, Scope::State));
         Some(Transition { source: source?, target: target?, action: action?, rate, effects, guard })

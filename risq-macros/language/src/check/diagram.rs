@@ -19,8 +19,8 @@ enum Visit {
 }
 
 impl<'a> Checker<'a> {
-    /// Adds the edges, and returns the nodes with children before their parents.
-    pub(super) fn diagram(&mut self) -> Vec<usize> {
+    /// Adds the edges, and puts the nodes in order.
+    pub(super) fn diagram(&mut self) {
         let mut links = vec![Vec::new(); self.model.nodes.len()];
         for edge in &self.syntax.edges {
             let parent = self.node(&edge.parent);
@@ -32,7 +32,7 @@ impl<'a> Checker<'a> {
             let children = children.into_iter().map(|(child, _)| child).collect();
             self.model.edges.push(Edge { parent, gate: edge.gate, children });
         }
-        self.children_first(&links)
+        self.model.children_first = self.children_first(&links);
     }
 
     fn children(&mut self, edge: &'a syntax::Edge) -> Vec<(usize, &'a Name)> {
@@ -129,7 +129,24 @@ impl<'a> Checker<'a> {
             }
         };
         let message = format!("the diagram has a cycle: {shown} -> {}", chain(&nodes[..1]));
-        self.errors.push(Diagnostic::new(place, message).help("remove one of these edges"));
+        let help = self.split_of_defence(nodes).unwrap_or("remove one of these edges".into());
+        self.errors.push(Diagnostic::new(place, message).help(help));
+    }
+
+    /// The cure for a cycle in which an attack switches off a defence that guards the way to it.
+    fn split_of_defence(&self, cycle: &[usize]) -> Option<String> {
+        let model = &self.model;
+        let node = |place: usize| cycle[place % cycle.len()];
+        let is_attack = |place: &usize| model.is_attack(node(*place));
+        let guarded =
+            (0..cycle.len()).find(|place| is_attack(place) && !is_attack(&(place + 1)))?;
+        let counter = (guarded + 1..).find(is_attack)?;
+        let [guarded, defence, counter] =
+            [guarded, counter - 1, counter].map(|place| &model.nodes[node(place)].name.text);
+        Some(format!(
+            "split `{defence}` in two: keep it on the way from `{guarded}`, without its edge to \
+         `{counter}`, and add `{defence}2 -> {{{counter}}}` under the attacks that come later"
+        ))
     }
 
     pub(super) fn effectiveness(&mut self) {

@@ -4,7 +4,7 @@ use super::{Checker, Symbol};
 use crate::diagnostic::{Diagnostic, Place, STATES_ARE_NOT_TESTED};
 use crate::expr::{Expr, ExprId, Written, constant_values};
 use crate::lexer::as_written;
-use crate::syntax::{Expression, Function, Name, Term};
+use crate::syntax::{DEADLOCKED, Expression, Function, Name, Term};
 
 /// What an expression may read. Each scope allows all that the ones above it do.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(super) enum Scope<'s> {
     Constant(&'s str),
     /// Variables and totals too.
     State,
-    /// Nodes as numbers too.
+    /// Nodes as numbers, and `deadlocked`, too.
     Label,
     /// `steps` too.
     Query,
@@ -76,6 +76,7 @@ impl Checker<'_> {
             Term::Name(name) => self.symbol(name, scope),
             Term::Call(function, name) => self.call(*function, name, scope),
             Term::Steps(place) => self.steps(*place, scope),
+            Term::Deadlocked(name) => self.deadlocked(name, scope, false),
         });
         Some(terms.collect::<Vec<_>>()).filter(|exprs| exprs.len() == expression.terms.len())
     }
@@ -91,6 +92,9 @@ impl Checker<'_> {
             let message = format!("`{}` is a name, but {what} may use literals only", name.text);
             self.errors.push(Diagnostic::new(name.place, message));
             return None;
+        }
+        if is_unknown && name.text == DEADLOCKED {
+            return self.deadlocked(name, scope, true);
         }
         if is_unknown && self.attributes.get(name).is_some() {
             let error = Diagnostic::new(name.place, format!("`{}` is an attribute", name.text));
@@ -152,6 +156,28 @@ impl Checker<'_> {
             return None;
         }
         Some(())
+    }
+
+    fn deadlocked(&mut self, name: &Name, scope: Scope, as_number: bool) -> Option<Expr> {
+        if let Some(symbol) = self.symbols.get(name) {
+            let help = match symbol {
+                Symbol::Node(_) => "write `has(deadlocked)`, or rename it to ask for deadlocks",
+                _ => "compare it in braces, or rename it to ask for deadlocks",
+            };
+            let error = self.kind_error(name, symbol, "a condition is needed here");
+            self.errors.push(error.help(help));
+            return None;
+        }
+        self.refuse_state(name)?;
+        if !matches!(scope, Scope::Label | Scope::Query) {
+            let error =
+                Diagnostic::new(name.place, "`deadlocked` can be used only in queries and labels");
+            self.errors.push(
+                error.help("it depends on the steps that are on offer, so it cannot decide them"),
+            );
+            return None;
+        }
+        Some(Expr::Deadlocked { as_number })
     }
 
     fn steps(&mut self, place: Place, scope: Scope) -> Option<Expr> {

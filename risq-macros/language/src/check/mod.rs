@@ -23,8 +23,6 @@ pub struct Checked {
     pub model: Model,
     /// Of each whole expression that is free of errors.
     places: HashMap<ExprId, Place>,
-    /// Every node, each after all its children.
-    pub children_first: Vec<usize>,
 }
 
 impl Checked {
@@ -71,12 +69,12 @@ pub fn check(source: &Source, syntax: &Syntax, errors: &mut Diagnostics) -> Chec
         attackers: Names::default(),
     };
     checker.declarations();
-    let children_first = checker.diagram();
+    checker.diagram();
     checker.behaviours();
     checker.effectiveness();
     checker.constraints();
     checker.analyses();
-    let checked = Checked { model: checker.model, places: checker.places, children_first };
+    let checked = Checked { model: checker.model, places: checker.places };
     let model = &checked.model;
     checked.report(binding::range_faults(model, &model.default_parameters()), errors);
     checked

@@ -1,16 +1,18 @@
 //! What a step means: each transition becomes one guarded command for each of its branches.
 
-use super::Lowering;
-use super::substitute::Changes;
-use crate::expr::Operator;
+use super::{Lowering, Pass};
+use crate::expr::{Comparison, Operator};
+use crate::graph::Changes;
 use crate::model::{Action, Semantics, Transition};
-use crate::program::{Behaviour, Command, Flag, Need, Op, OpId};
+use crate::program::counter::increment;
+use crate::program::{Behaviour, Command, FAULT_WEIGHT, Factors, Flag, Need, Op, OpId};
 use std::collections::BTreeSet;
 
 /// A branch before its effects and constraints.
 struct Branch {
     detected: bool,
     weight: OpId,
+    factors: Factors,
     changes: Changes,
 }
 
@@ -33,9 +35,21 @@ impl Lowering<'_> {
         for (index, transition) in written.transitions.iter().enumerate() {
             let needs = self.needs(transition);
             let guard = self.graph.all(needs.iter().map(|&(_, condition)| condition));
-            for branch in self.branches(attacker, transition) {
+            let rate = self.expression(transition.rate.expr);
+            let usable = if self.is_constant[transition.rate.expr] {
+                rate
+            } else {
+                self.graph.add(Op::Rate(rate))
+            };
+            for branch in self.branches(attacker, transition, usable) {
                 by_state[transition.source].push(self.command(index, transition, guard, branch));
             }
+            if usable != rate {
+                let is_bad = self.graph.add(Op::Compare(Comparison::NotEqual, usable, rate));
+                let guard = self.graph.all([guard, is_bad]);
+                by_state[transition.source].push(self.fault(index, transition, guard));
+            }
+            behaviour.rates.push(rate);
             behaviour.needs.push(needs);
         }
         for commands in by_state {
@@ -90,9 +104,10 @@ impl Lowering<'_> {
             .collect()
     }
 
-    fn branches(&mut self, attacker: usize, transition: &Transition) -> Vec<Branch> {
-        let rate = self.expression(transition.rate.expr);
-        let only = |changes| vec![Branch { detected: false, weight: rate, changes }];
+    fn branches(&mut self, attacker: usize, transition: &Transition, rate: OpId) -> Vec<Branch> {
+        let only = |changes| {
+            vec![Branch { detected: false, weight: rate, factors: Factors::default(), changes }]
+        };
         match transition.action {
             Action::User(_) | Action::Query(_) => only(Changes::new()),
             Action::Remove(node) => only(self.diagram.deactivate(&mut self.graph, node)),
@@ -100,7 +115,8 @@ impl Lowering<'_> {
                 let mut branches = Vec::new();
                 for (detected, share) in self.detection_shares(node) {
                     let weight = self.graph.arithmetic(Operator::Multiply, rate, share);
-                    let mut branch = Branch { detected, weight, changes: Changes::new() };
+                    let factors = Factors { detection: Some(share), ..Factors::default() };
+                    let mut branch = Branch { detected, weight, factors, changes: Changes::new() };
                     self.attempt(
                         attacker,
                         node,
@@ -135,14 +151,13 @@ impl Lowering<'_> {
         if succeeds {
             self.diagram.activate(&mut self.graph, attack, &mut branch.changes);
         }
-        let pass = match self.model.semantics {
-            Semantics::Tool if succeeds => self.pass(attacker, attack),
-            Semantics::Tool => return,
-            Semantics::Paper => {
-                let before = self.pass(attacker, attack);
-                self.graph.after(before, &branch.changes)
-            }
-        };
+        let is_paper = self.model.semantics == Semantics::Paper;
+        if !(succeeds || is_paper) {
+            return;
+        }
+        let Pass { share, defences } = self.pass(attacker, attack);
+        let pass = if is_paper { self.graph.after(share, &branch.changes) } else { share };
+        (branch.factors.defences, branch.factors.reads_next_state) = (defences, is_paper);
         branch.weight = self.graph.arithmetic(Operator::Multiply, branch.weight, pass);
     }
 
@@ -158,13 +173,12 @@ impl Lowering<'_> {
         }
     }
 
-    /// The share of an attempt's rate that gets past the attack's guards.
-    fn pass(&mut self, attacker: usize, attack: usize) -> OpId {
-        if let Some(&pass) = self.passes.get(&(attacker, attack)) {
-            return pass;
+    fn pass(&mut self, attacker: usize, attack: usize) -> Pass {
+        if let Some(pass) = self.passes.get(&(attacker, attack)) {
+            return pass.clone();
         }
         let one = self.graph.literal(1.0);
-        let mut pass = one;
+        let (mut pass, mut defences) = (one, Vec::new());
         for (guard, applies) in self.diagram.guards(&mut self.graph, attack) {
             if let Some(entry) =
                 self.effectiveness[guard].iter().find(|entry| entry.matches(attacker, attack))
@@ -173,10 +187,29 @@ impl Lowering<'_> {
                 let remainder = self.graph.arithmetic(Operator::Subtract, one, effectiveness);
                 let factor = self.graph.select(applies, remainder, one);
                 pass = self.graph.arithmetic(Operator::Multiply, pass, factor);
+                defences.push((guard, factor));
             }
         }
-        self.passes.insert((attacker, attack), pass);
+        let pass = Pass { share: pass, defences: defences.into() };
+        self.passes.insert((attacker, attack), pass.clone());
         pass
+    }
+
+    /// The command that reports a transition's bad rate where `guard` holds.
+    fn fault(&mut self, index: usize, transition: &Transition, guard: OpId) -> Command {
+        Command {
+            transition: index,
+            detected: false,
+            is_fault: true,
+            guard,
+            constraints: Vec::new(),
+            fits: self.graph.truth(true),
+            weight: self.graph.literal(FAULT_WEIGHT),
+            factors: Factors::default(),
+            target: transition.source,
+            bits: Vec::new(),
+            registers: Vec::new(),
+        }
     }
 
     fn command(
@@ -186,14 +219,14 @@ impl Lowering<'_> {
         guard: OpId,
         branch: Branch,
     ) -> Command {
-        let Branch { detected, weight, changes: charged } = branch;
+        let Branch { detected, weight, factors, changes: charged } = branch;
         let mut changes = charged.clone();
         let mut overflows = Vec::new();
         for (variable, value) in &transition.effects {
             let value = self.expression(value.expr);
             let value = self.graph.after(value, &charged);
             changes.insert(self.ledger.variables[*variable], value);
-            if crate::program::increment(&self.graph.ops, *variable, value).is_none() {
+            if increment(&self.graph.ops, *variable, value).is_none() {
                 overflows.push(self.graph.add(Op::NotFinite(value)));
             }
         }
@@ -213,10 +246,12 @@ impl Lowering<'_> {
         Command {
             transition: index,
             detected,
+            is_fault: false,
             guard,
             constraints,
             fits,
             weight,
+            factors,
             target: transition.target,
             bits,
             registers,

@@ -1,7 +1,7 @@
 //! What the diagram means: which nodes are refined, opposed and active, and what activation changes.
 
-use super::graph::Graph;
-use super::substitute::Changes;
+use crate::graph::Changes;
+use crate::graph::OpGraph;
 use crate::model::{Edge, Gate, Model, NodeKind, Semantics};
 use crate::program::{Flag, Op, OpId};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -33,7 +33,7 @@ pub struct Meaning {
 }
 
 impl<'a> Diagram<'a> {
-    pub fn new(model: &'a Model, graph: &mut Graph) -> Self {
+    pub fn new(model: &'a Model, graph: &mut OpGraph) -> Self {
         let most_states =
             model.attackers.iter().map(|attacker| attacker.states.len()).max().unwrap_or(1);
         let mut diagram = Self {
@@ -46,7 +46,7 @@ impl<'a> Diagram<'a> {
         };
         diagram.link();
         diagram.allocate_flags(graph);
-        for (rank, node) in diagram.children_first().into_iter().enumerate() {
+        for (rank, node) in model.children_first.iter().copied().enumerate() {
             diagram.nodes[node].rank = rank;
             diagram.define(graph, node);
         }
@@ -73,7 +73,7 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    fn allocate_flags(&mut self, graph: &mut Graph) {
+    fn allocate_flags(&mut self, graph: &mut OpGraph) {
         let model = self.model;
         for (index, node) in model.nodes.iter().enumerate() {
             let can_fall =
@@ -95,7 +95,7 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    fn allocate(&mut self, graph: &mut Graph, flag: Flag) {
+    fn allocate(&mut self, graph: &mut OpGraph, flag: Flag) {
         self.flag_ops.insert(flag, graph.add(Op::Bit(self.at_bits + self.flags.len())));
         self.flags.push(flag);
     }
@@ -104,25 +104,7 @@ impl<'a> Diagram<'a> {
         self.flag_ops[&flag]
     }
 
-    fn children_first(&self) -> Vec<usize> {
-        let mut waiting = vec![0_usize; self.nodes.len()];
-        self.nodes.iter().flat_map(|node| &node.parents).for_each(|&parent| waiting[parent] += 1);
-        let mut order: Vec<usize> =
-            (0..self.nodes.len()).filter(|&node| waiting[node] == 0).collect();
-        let mut next = 0;
-        while let Some(&node) = order.get(next) {
-            for &parent in &self.nodes[node].parents {
-                waiting[parent] -= 1;
-                if waiting[parent] == 0 {
-                    order.push(parent);
-                }
-            }
-            next += 1;
-        }
-        order
-    }
-
-    fn define(&mut self, graph: &mut Graph, node: usize) {
+    fn define(&mut self, graph: &mut OpGraph, node: usize) {
         let Meaning { refinements, oppositions, .. } = &self.nodes[node];
         for &edge in refinements.iter().chain(oppositions) {
             self.holds[edge] = self.gate(graph, &self.model.edges[edge]);
@@ -147,7 +129,7 @@ impl<'a> Diagram<'a> {
         (meaning.active, meaning.refined, meaning.opposed) = (active, refined, opposed);
     }
 
-    fn gate(&self, graph: &mut Graph, edge: &Edge) -> OpId {
+    fn gate(&self, graph: &mut OpGraph, edge: &Edge) -> OpId {
         let children = edge.children.iter().map(|&child| self.nodes[child].active);
         match edge.gate {
             Gate::Or => graph.any(children),
@@ -160,7 +142,7 @@ impl<'a> Diagram<'a> {
     }
 
     /// Each defensive node that can guard the attack, with the condition under which it does.
-    pub fn guards(&self, graph: &mut Graph, attack: usize) -> Vec<(usize, OpId)> {
+    pub fn guards(&self, graph: &mut OpGraph, attack: usize) -> Vec<(usize, OpId)> {
         // Taking the highest rank first means that all ways to a node are known when its turn comes.
         let mut ways: BTreeMap<(usize, usize), Vec<OpId>> = BTreeMap::new();
         let mut guards = Vec::new();
@@ -184,7 +166,7 @@ impl<'a> Diagram<'a> {
     }
 
     /// Adds what activating an inactive attack changes to `changes`, which may hold its detection.
-    pub fn activate(&self, graph: &mut Graph, attack: usize, changes: &mut Changes) {
+    pub fn activate(&self, graph: &mut OpGraph, attack: usize, changes: &mut Changes) {
         changes.insert(self.flag(Flag::Active(attack)), graph.truth(true));
         for &order in &self.nodes[attack].orders {
             if let Flag::InOrder(first, second) = order
@@ -199,7 +181,7 @@ impl<'a> Diagram<'a> {
     }
 
     /// Only the attack's own defensive parents can have become opposed.
-    fn knock_out(&self, graph: &mut Graph, attack: usize, changes: &mut Changes) {
+    fn knock_out(&self, graph: &mut OpGraph, attack: usize, changes: &mut Changes) {
         for &parent in
             self.nodes[attack].parents.iter().filter(|&&parent| !self.model.is_attack(parent))
         {
@@ -215,14 +197,14 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    pub fn deactivate(&self, graph: &mut Graph, attack: usize) -> Changes {
+    pub fn deactivate(&self, graph: &mut OpGraph, attack: usize) -> Changes {
         let cleared = graph.truth(false);
         let flags = self.nodes[attack].orders.iter().copied().chain([Flag::Active(attack)]);
         flags.map(|flag| (self.flag(flag), cleared)).collect()
     }
 
     /// The positions of the flags that are set once these attacks have been activated, in order.
-    pub fn initial_bits(&self, graph: &mut Graph, attacks: &[usize]) -> Vec<usize> {
+    pub fn initial_bits(&self, graph: &mut OpGraph, attacks: &[usize]) -> Vec<usize> {
         let mut set = BTreeSet::new();
         for &attack in attacks {
             let mut changes = Changes::new();

@@ -1,9 +1,9 @@
 //! Turns written expressions into operations.
 
 use super::Lowering;
-use super::graph::Graph;
-use super::substitute::Changes;
 use crate::expr::{Expr, ExprId};
+use crate::graph::Changes;
+use crate::graph::OpGraph;
 use crate::program::{Op, OpId};
 use std::collections::{BTreeSet, HashMap};
 
@@ -28,7 +28,7 @@ fn parts(exprs: &[Expr], root: ExprId) -> BTreeSet<ExprId> {
 }
 
 /// Lowers what needs no knowledge of the state; `None` for the rest.
-fn stateless(graph: &mut Graph, expr: &Expr, done: &HashMap<ExprId, OpId>) -> Option<OpId> {
+fn stateless(graph: &mut OpGraph, expr: &Expr, done: &HashMap<ExprId, OpId>) -> Option<OpId> {
     Some(match expr {
         Expr::Number(value) => graph.literal(*value),
         Expr::Parameter(parameter) => graph.add(Op::Parameter(*parameter)),
@@ -46,7 +46,7 @@ fn stateless(graph: &mut Graph, expr: &Expr, done: &HashMap<ExprId, OpId>) -> Op
 }
 
 /// For an expression made of literals and parameters.
-pub fn constant(graph: &mut Graph, exprs: &[Expr], root: ExprId) -> OpId {
+pub fn constant(graph: &mut OpGraph, exprs: &[Expr], root: ExprId) -> OpId {
     let mut done = HashMap::new();
     for id in parts(exprs, root) {
         let op =
@@ -68,6 +68,10 @@ impl Lowering<'_> {
                 Expr::Node(node) => self.graph.indicator(self.diagram.nodes[node].active),
                 Expr::Has(node) => self.diagram.nodes[node].active,
                 Expr::Allowed(node) => self.allowed(node),
+                Expr::Deadlocked { as_number } => {
+                    let deadlocked = self.graph.add(Op::Deadlocked);
+                    if as_number { self.graph.indicator(deadlocked) } else { deadlocked }
+                }
                 ref other => {
                     stateless(&mut self.graph, other, &done).expect("the rest is matched above")
                 }

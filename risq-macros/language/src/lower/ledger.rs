@@ -1,8 +1,8 @@
 //! Variables and attribute totals as registers, and what each node is charged.
 
-use super::graph::Graph;
-use super::substitute::Changes;
 use crate::expr::{ExprId, Operator};
+use crate::graph::Changes;
+use crate::graph::OpGraph;
 use crate::model::{Model, NodeKind};
 use crate::program::{Op, OpId, Quantity, Register, Totals};
 
@@ -19,8 +19,8 @@ impl Ledger {
     /// `constant` gives the operation of an expression made of literals and parameters.
     pub fn new(
         model: &Model,
-        graph: &mut Graph,
-        constant: impl Fn(&mut Graph, ExprId) -> OpId,
+        graph: &mut OpGraph,
+        constant: impl Fn(&mut OpGraph, ExprId) -> OpId,
     ) -> Self {
         let mut ledger = Self { charges: vec![Vec::new(); model.nodes.len()], ..Self::default() };
         for (index, variable) in model.variables.iter().enumerate() {
@@ -60,7 +60,7 @@ impl Ledger {
     fn open(
         &mut self,
         model: &Model,
-        graph: &mut Graph,
+        graph: &mut OpGraph,
         holds: Quantity,
         amounts: &[(usize, OpId)],
     ) -> Option<usize> {
@@ -81,7 +81,7 @@ impl Ledger {
     }
 
     /// Adds the node's attributes to their totals where `condition` holds.
-    pub fn charge(&self, graph: &mut Graph, node: usize, condition: OpId, changes: &mut Changes) {
+    pub fn charge(&self, graph: &mut OpGraph, node: usize, condition: OpId, changes: &mut Changes) {
         for &(total, amount) in &self.charges[node] {
             let nothing = graph.literal(0.0);
             let amount = graph.select(condition, amount, nothing);

@@ -3,21 +3,19 @@
 mod behaviour;
 mod diagram;
 mod expression;
-mod graph;
 mod ledger;
-mod substitute;
 
+use crate::graph::OpGraph;
 use crate::model::{Action, Effectiveness, Model, Query, QueryForm};
-use crate::program::{Behaviour, Need, Op, OpId, Program, QueryOps};
+use crate::program::{Behaviour, Need, OpId, Program, QueryOps};
 use diagram::Diagram;
-use fixedbitset::FixedBitSet;
-use graph::Graph;
 use ledger::Ledger;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 struct Lowering<'a> {
     model: &'a Model,
-    graph: Graph,
+    graph: OpGraph,
     diagram: Diagram<'a>,
     ledger: Ledger,
     constraints: Vec<OpId>,
@@ -27,7 +25,16 @@ struct Lowering<'a> {
     /// For each defensive node, its entries in order.
     effectiveness: Vec<Vec<&'a Effectiveness>>,
     /// By attacker and attack.
-    passes: HashMap<(usize, usize), OpId>,
+    passes: HashMap<(usize, usize), Pass>,
+    /// Whether each of the model's expressions is the same in every state.
+    is_constant: Vec<bool>,
+}
+
+/// The share of an attempt's rate that gets past the attack's guards, and each guard's part in it.
+#[derive(Clone)]
+struct Pass {
+    share: OpId,
+    defences: Arc<[(usize, OpId)]>,
 }
 
 pub fn lower(model: &Model) -> Program {
@@ -38,15 +45,17 @@ pub fn lower(model: &Model) -> Program {
         .enumerate()
         .map(|(index, variants)| lowering.behaviour(index, variants))
         .collect();
-    let queries = model.queries.iter().map(|query| lowering.query(query)).collect();
+
     let labels = model.export.iter().flat_map(|export| &export.labels);
     let labels = labels.map(|(_, condition)| lowering.expression(condition.expr)).collect();
+    // Queries come last, so that asking a further one leaves every other operation its number.
+    let queries = model.queries.iter().map(|query| lowering.query(query)).collect();
     lowering.finish(attackers, queries, labels)
 }
 
 impl<'a> Lowering<'a> {
     fn new(model: &'a Model) -> Self {
-        let mut graph = Graph::default();
+        let mut graph = OpGraph::default();
         let mut effectiveness = vec![Vec::new(); model.nodes.len()];
         model.effectiveness.iter().for_each(|entry| effectiveness[entry.defence].push(entry));
         let mut lowering = Self {
@@ -61,6 +70,7 @@ impl<'a> Lowering<'a> {
             action_constraints: HashMap::new(),
             effectiveness,
             passes: HashMap::new(),
+            is_constant: crate::expr::constants(&model.exprs),
         };
         lowering.constraints =
             model.constraints.iter().map(|written| lowering.expression(written.expr)).collect();
@@ -95,8 +105,9 @@ impl<'a> Lowering<'a> {
         labels: Vec<OpId>,
     ) -> Program {
         let Self { graph, diagram, ledger, constraints, .. } = self;
-        let mut program = Program {
+        Program {
             ops: graph.ops,
+            varies: graph.varies,
             at_bits: diagram.at_bits,
             bit_words: (diagram.at_bits + diagram.flags.len()).div_ceil(64).max(1),
             flags: diagram.flags,
@@ -108,35 +119,6 @@ impl<'a> Lowering<'a> {
             attackers,
             queries,
             labels,
-            ..Program::default()
-        };
-        program.formulas = formulas(&program);
-        program.constants = constants(&program, &graph.varies);
-        program
-    }
-}
-
-fn formulas(program: &Program) -> Vec<OpId> {
-    let mut wanted = FixedBitSet::with_capacity(program.ops.len());
-    wanted.extend(program.active.iter().chain(&program.variables).chain(&program.labels).copied());
-    wanted
-        .extend(program.attributes.iter().flat_map(|totals| [totals.value, totals.defender_value]));
-    wanted.extend(program.queries.iter().flat_map(QueryOps::ops));
-    wanted.ones().filter(|&id| !matches!(program.ops[id], Op::Bit(_))).collect()
-}
-
-/// Compiled code stops at these: they are worked out once for each scenario.
-fn constants(program: &Program, varies: &[bool]) -> Vec<OpId> {
-    let mut used = FixedBitSet::with_capacity(program.ops.len());
-    used.extend(program.formulas.iter().copied());
-    for command in program.attackers.iter().flat_map(|behaviour| &behaviour.commands) {
-        used.extend([command.guard, command.fits, command.weight]);
-        used.extend(command.bits.iter().chain(&command.registers).map(|&(_, update)| update));
-    }
-    for id in (0..program.ops.len()).rev() {
-        if used.contains(id) && varies[id] {
-            used.extend(program.ops[id].operands());
         }
     }
-    used.ones().filter(|&id| !varies[id] && program.ops[id].known().is_none()).collect()
 }

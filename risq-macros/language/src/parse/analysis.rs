@@ -60,6 +60,20 @@ impl Parser<'_> {
         analysis
     }
 
+    /// Queries outside any block, up to the end of the text. `query = eval` may be left out.
+    pub(super) fn bare_queries(&mut self, queries: &mut Vec<Query>) -> Parsed<()> {
+        loop {
+            if self.eat("query") {
+                self.expect("=")?;
+            }
+            self.eat("eval");
+            self.queries(queries)?;
+            if self.is_done() {
+                return Ok(());
+            }
+        }
+    }
+
     fn queries(&mut self, queries: &mut Vec<Query>) -> Parsed<()> {
         loop {
             queries.push(self.query()?);

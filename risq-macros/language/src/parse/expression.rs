@@ -1,12 +1,12 @@
 //! Numbers and conditions. Only parentheses recurse; chains and runs of signs are loops.
 
 use super::cursor::{Parsed, Parser};
-use super::hints::{is_connective, is_state, misspelt};
+use super::hints::{is_connective, is_state, misspelt, with_has};
 use crate::diagnostic::{Diagnostic, Place, STATES_ARE_NOT_TESTED, brief};
 use crate::expr::{Comparison, Expr, Operator};
 use crate::lexer::{Kind, as_written};
 use crate::limits::NESTING;
-use crate::syntax::{Expression, Function, Name, Term};
+use crate::syntax::{DEADLOCKED, Expression, Function, Name, Term};
 
 const COMPARISONS: [Comparison; 6] = [
     Comparison::Less,
@@ -16,6 +16,8 @@ const COMPARISONS: [Comparison; 6] = [
     Comparison::Equal,
     Comparison::NotEqual,
 ];
+
+const FUNCTIONS: [&str; 4] = ["value", "defender_value", "min", "max"];
 
 /// An index into `Reader::terms`.
 type TermId = usize;
@@ -27,6 +29,8 @@ struct Reader<'p, 'a> {
     depth: usize,
     /// In a list of properties, `2,3` may well be two of them.
     comma_may_separate: bool,
+    /// Whether the innermost parentheses are those of `min` or `max`.
+    in_arguments: bool,
 }
 
 type Rule<'p, 'a> = fn(&mut Reader<'p, 'a>) -> Parsed<TermId>;
@@ -44,12 +48,40 @@ impl<'a> Parser<'a> {
     pub(super) fn property(&mut self) -> Parsed<Expression> {
         let texts = self.upcoming().take(NESTING + 2).map(|token| token.text);
         let mut texts = texts.skip_while(|&text| text == "(");
-        match (texts.next(), texts.next()) {
-            (Some("!" | "{" | "true" | "false"), _) | (Some("has" | "allowed"), Some("(")) => {
-                self.condition()
-            }
-            _ => self.read(Reader::sum, true),
+        let is_condition = match texts.next() {
+            Some("!" | "{" | "true" | "false") => true,
+            Some("has" | "allowed") => texts.next() == Some("("),
+            Some(DEADLOCKED) => texts.find(|&text| text != ")").is_some_and(is_connective),
+            _ => false,
+        };
+        if is_condition {
+            return self.condition();
         }
+        let start = self.token.place;
+        self.read(Reader::sum, true)
+            .and_then(|number| {
+                if is_connective(self.token.text) {
+                    Err(self.expected("`,` or `}`"))
+                } else {
+                    Ok(number)
+                }
+            })
+            .map_err(|error| {
+                if !is_connective(self.token.text) {
+                    return error;
+                }
+                let message = format!(
+                    "`{}` joins conditions, but a number stands before it",
+                    self.token.text
+                );
+                let help = match with_has(&self.source.text, start.start) {
+                    Some(condition) if condition.contains(self.token.text) => {
+                        format!("write `{condition}`")
+                    }
+                    _ => "compare numbers in braces: `{x > 0} and {y > 0}`".to_owned(),
+                };
+                Diagnostic::new(self.token.place, message).help(help)
+            })
     }
 
     /// `(name)`.
@@ -62,7 +94,13 @@ impl<'a> Parser<'a> {
 
     fn read<'p>(&'p mut self, rule: Rule<'p, 'a>, comma_may_separate: bool) -> Parsed<Expression> {
         let start = self.token.place;
-        let mut reader = Reader { parser: self, terms: Vec::new(), depth: 0, comma_may_separate };
+        let mut reader = Reader {
+            parser: self,
+            terms: Vec::new(),
+            depth: 0,
+            comma_may_separate,
+            in_arguments: false,
+        };
         rule(&mut reader)?;
         // Else the `50` of `50%` would pass for the whole, and draw an error of its own.
         if reader.parser.token.kind == Kind::Invalid {
@@ -124,6 +162,10 @@ impl<'p, 'a> Reader<'p, 'a> {
                 self.parser.advance();
                 Ok(self.push(Expr::Bool(truth == "true")))
             }
+            DEADLOCKED if !self.comparison_follows() => {
+                let name = self.parser.name("a condition")?;
+                Ok(self.push_term(Term::Deadlocked(name)))
+            }
             "not" => Err(self.parser.expected("a condition").help("write `!` for `not`")),
             _ => Err(self.no_condition()),
         }
@@ -137,8 +179,10 @@ impl<'p, 'a> Reader<'p, 'a> {
         if is_state(&self.parser.source.text, found) {
             return error.help(format!("{STATES_ARE_NOT_TESTED}; for a node, write `has(Node)`"));
         }
-        misspelt(error, found, &["has", "allowed", "true", "false"])
-            .or_help("test a node with `has(Node)`, and compare in braces: `{x <= 3}`")
+        let test =
+            with_has(&self.parser.source.text, found.place.start).unwrap_or("has(Node)".into());
+        misspelt(error, found, &["has", "allowed", "true", "false", DEADLOCKED])
+            .or_help(format!("test a node with `{test}`, and compare in braces: `{{x <= 3}}`"))
     }
 
     /// Whether the tokens ahead look like a number and then a sign such as `<`.
@@ -240,6 +284,13 @@ impl<'p, 'a> Reader<'p, 'a> {
                     "write a decimal point, or a space after the comma between two properties";
                 self.parser.warnings.push(doubt.help(help));
             }
+            // `min(1,5)` can only be two numbers, but `min(x, 1,5)` is in doubt.
+            Some(_) if self.in_arguments && self.parser.is_in_only_pair() => {}
+            Some(error) if self.in_arguments => {
+                return Err(error.help(
+                    "write a decimal point, or a space after the comma between two numbers",
+                ));
+            }
             Some(error) => return Err(error),
             None if self.parser.is("(") => {
                 return Err(self.parser.expected("an operator, such as `*`"));
@@ -253,16 +304,39 @@ impl<'p, 'a> Reader<'p, 'a> {
         match self.parser.token.text {
             "value" => self.call(Function::Value, "an attribute"),
             "defender_value" => self.call(Function::DefenderValue, "an attribute"),
+            "min" => self.extreme(Operator::Min),
+            "max" => self.extreme(Operator::Max),
             "has" | "allowed" => Err(self
                 .parser
                 .expected("a number")
                 .help("a condition is not a number; in a query, a node's name counts as 0 or 1")),
             _ => {
                 let error = self.parser.expected("a number");
-                Err(misspelt(error, self.parser.token, &["value", "defender_value"])
-                    .or_help("the only functions of numbers are `value` and `defender_value`"))
+                Err(misspelt(error, self.parser.token, &FUNCTIONS).or_help(
+                    "the only functions of numbers are `value`, `defender_value`, `min` and `max`",
+                ))
             }
         }
+    }
+
+    /// `min(a, b)` or `max(a, b)`, with any further numbers.
+    fn extreme(&mut self, operator: Operator) -> Parsed<TermId> {
+        self.parser.advance();
+        let outer = std::mem::replace(&mut self.in_arguments, true);
+        let whole = self.bracketed(|reader| {
+            let mut whole = reader.sum()?;
+            if !reader.parser.is(",") {
+                let help = format!("`{}` takes two numbers or more", operator.symbol());
+                return Err(reader.parser.expected("`,`").help(help));
+            }
+            while reader.parser.eat(",") {
+                let next = reader.sum()?;
+                whole = reader.push(Expr::Arithmetic(operator, whole, next));
+            }
+            Ok(whole)
+        });
+        self.in_arguments = outer;
+        whole
     }
 
     fn call(&mut self, function: Function, what: &str) -> Parsed<TermId> {
@@ -272,6 +346,13 @@ impl<'p, 'a> Reader<'p, 'a> {
     }
 
     fn parenthesised(&mut self, inner: Rule<'p, 'a>) -> Parsed<TermId> {
+        let outer = std::mem::take(&mut self.in_arguments);
+        let term = self.bracketed(inner);
+        self.in_arguments = outer;
+        term
+    }
+
+    fn bracketed(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<TermId>) -> Parsed<TermId> {
         if self.depth == NESTING {
             return Err(self.parser.over_limit(NESTING, "nested parentheses"));
         }

@@ -1,7 +1,8 @@
 //! Words a syntax error, and names its cause where that is a known slip.
 
 use crate::diagnostic::{Diagnostic, Place, brief, nearest};
-use crate::lexer::{Kind, Token, tokens_from};
+use crate::lexer::{Kind, Token, as_written, tokens_from};
+use crate::syntax::DEADLOCKED;
 
 pub const NAME_RULE: &str =
     "a name has only letters, digits and `_`, and does not start with a digit";
@@ -80,6 +81,41 @@ pub fn is_state(text: &str, word: Token) -> bool {
         in_list
     });
     word.kind == Kind::Word && listed.any(|state| state.text == word.text)
+}
+
+/// The condition from `offset` on with each bare name put in `has(…)`, if it has a bare name.
+pub fn with_has(text: &str, offset: usize) -> Option<String> {
+    const MOST_TOKENS: usize = 60;
+    let mut tokens = tokens_from(text, offset).take(MOST_TOKENS).peekable();
+    let (mut written, mut depth, mut has_bare_name) = (String::new(), 0_usize, false);
+    loop {
+        while let Some(prefix) = tokens.next_if(|token| matches!(token.text, "!" | "(")) {
+            depth += usize::from(prefix.text == "(");
+            written += prefix.text;
+        }
+        let first = tokens.next()?;
+        let is_call = tokens.peek().is_some_and(|next| next.text == "(");
+        if first.text == "{" || is_call {
+            let last =
+                tokens.find(|token| token.text == if first.text == "{" { "}" } else { ")" })?;
+            written += &as_written(text, first.place.to(last.place));
+        } else if matches!(first.text, "true" | "false" | DEADLOCKED) {
+            written += first.text;
+        } else if first.kind == Kind::Word && !is_reserved(first.text) {
+            has_bare_name = true;
+            written += &format!("has({})", first.text);
+        } else {
+            return None;
+        }
+        while depth > 0 && tokens.next_if(|token| token.text == ")").is_some() {
+            depth -= 1;
+            written.push(')');
+        }
+        match tokens.next_if(|token| is_connective(token.text)) {
+            Some(connective) => written += &format!(" {} ", connective.text),
+            None => return (has_bare_name && depth == 0).then_some(written),
+        }
+    }
 }
 
 /// What to call a character that is no part of the language, and what to write in its place.

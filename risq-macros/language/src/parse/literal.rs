@@ -55,6 +55,26 @@ impl Parser<'_> {
         Some(Diagnostic::new(place, message).help(help))
     }
 
+    /// Whether the comma ahead is the only one between the parentheses around it.
+    pub(super) fn is_in_only_pair(&self) -> bool {
+        let (before, after) = self.source.text.split_at(self.token.place.start);
+        let has_comma = |mut bytes: &mut dyn Iterator<Item = u8>, [open, close]: [u8; 2]| {
+            let mut depth = 0_usize;
+            (&mut bytes).find_map(|byte| {
+                match byte {
+                    b',' if depth == 0 => return Some(true),
+                    _ if byte == open => depth += 1,
+                    _ if byte == close && depth == 0 => return Some(false),
+                    _ if byte == close => depth -= 1,
+                    _ => {}
+                }
+                None
+            }) == Some(true)
+        };
+        !has_comma(&mut before.bytes().rev(), *b")(")
+            && !has_comma(&mut after.bytes().skip(1), *b"()")
+    }
+
     /// Not an expression, because an `f64` would lose the low bits.
     pub(super) fn seed(&mut self) -> Parsed<u64> {
         let seed = self.token.text.replace('_', "").parse();

@@ -9,10 +9,10 @@ mod items;
 mod literal;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
-use crate::lexer::Kind;
+use crate::lexer::{Kind, token_at};
 use crate::model::Semantics;
 use crate::source::Source;
-use crate::syntax::{Name, Syntax};
+use crate::syntax::{Analysis, Name, Syntax};
 use cursor::{Parsed, Parser};
 use std::collections::HashMap;
 
@@ -68,6 +68,17 @@ pub fn parse(source: &Source) -> Parse {
     syntax.name = syntax.name.or_else(|| Parser::new(source).stray_model_name());
     let is_checkable = !(parser.lost_names || parser.stopped || parser.errors.is_full());
     Parse { syntax, is_checkable, errors: parser.errors, warnings: parser.warnings }
+}
+
+/// Adds the queries that stand in `source` from `start` on to a parsed model.
+pub fn parse_queries(source: &Source, start: usize, parse: &mut Parse) {
+    let mut parser = Parser { token: token_at(&source.text, start), ..Parser::new(source) };
+    let mut analysis = Analysis::default();
+    if let Err(error) = parser.bare_queries(&mut analysis.queries) {
+        parser.errors.push(error);
+    }
+    parse.syntax.analyses.push(analysis);
+    (parse.errors, parse.warnings) = (parser.errors, parser.warnings);
 }
 
 impl Parser<'_> {

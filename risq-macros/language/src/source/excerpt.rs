@@ -1,6 +1,7 @@
 //! Shows a diagnostic with the lines of text that it points at.
 
 use crate::diagnostic::{Diagnostic, Place};
+use crate::text::{harmless, harmless_lines};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// How many bytes of a long line are shown on each side of a place.
@@ -12,7 +13,7 @@ pub fn render(diagnostic: &Diagnostic, text: &str, origin: &str) -> String {
     let mut lines = vec![diagnostic.message.clone(), excerpt(diagnostic.place, None)];
     lines.extend(diagnostic.related.iter().map(|(place, label)| excerpt(*place, Some(label))));
     lines.extend(diagnostic.help.iter().map(|help| format!("help: {help}")));
-    lines.join("\n")
+    harmless_lines(&lines.join("\n")).into_owned()
 }
 
 /// `origin:line:column`, then the line with `place` underlined.
@@ -29,5 +30,5 @@ fn excerpt(text: &str, origin: &str, place: Place, label: Option<&str>) -> Strin
         .line_start(line)
         .annotation(AnnotationKind::Primary.span(underlined).label(label));
     let shown = Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
-    format!(" --> {origin}:{line}:{column}\n{shown}")
+    format!(" --> {}:{line}:{column}\n{shown}", harmless(origin))
 }

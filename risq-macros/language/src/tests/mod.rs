@@ -5,9 +5,11 @@ mod errors;
 mod limits;
 mod meaning;
 mod mutations;
+mod notes;
 mod saved_files;
 mod syntax_errors;
 mod warnings;
+mod words;
 
 use crate::diagnostic::Diagnostic;
 use crate::front::{Accepted, analyse};

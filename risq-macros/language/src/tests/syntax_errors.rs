@@ -20,7 +20,7 @@ fn a_syntax_error_says_what_was_expected() {
             ("transitions: s -(go⟦)⟧-> s", "source -(action, rate)-> target"),
             ("transitions: s -(⟦suc⟧(A), 1)-> s", "did you mean `succ`?"),
             ("transitions: s -(go, 1, true, ⟦{⟧x = 1})-> s", "the effects, then one guard"),
-            ("transitions: s -(go, 1, ⟦A⟧)-> s", "test a node with `has(Node)`"),
+            ("transitions: s -(go, 1, ⟦A⟧)-> s", "test a node with `has(A)`"),
             ("quantitative constraints: {x ⟦=⟧ 1}", "`==` tests equality"),
             ("quantitative constraints: {0 < x ⟦<⟧ 1}", "its own braces"),
             ("quantitative constraints: ⟦not⟧ has(A)", "write `!`"),

@@ -3,6 +3,7 @@
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Action, Attacker, Edge, Gate, Model};
 use crate::syntax::{self, Behaviour, Syntax};
+use crate::text::list;
 use std::collections::HashSet;
 
 /// How many missing children a message names.
@@ -82,16 +83,14 @@ fn impossible_successes(
             continue;
         }
         let missing = edge.children.iter().filter(|child| !within_reach.contains(child));
-        let missing: Vec<_> = missing
-            .take(CHILDREN_NAMED)
-            .map(|&child| model.nodes[child].name.text.as_str())
-            .collect();
+        let missing = missing.map(|&child| format!("`{}`", model.nodes[child].name.text));
         let message = format!(
             "`succ({0})` can never fire, because `{1}` neither starts with nor attempts enough of \
              the children of `{0}`",
             name.text, attacker.name.text
         );
-        let help = format!("there is no `succ` and no `init` entry for `{}`", missing.join("`, `"));
+        let help =
+            format!("there is no `succ` and no `init` entry for {}", list(missing, CHILDREN_NAMED));
         warnings.push(Diagnostic::new(name.place, message).help(help));
     }
 }

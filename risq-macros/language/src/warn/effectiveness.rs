@@ -1,6 +1,5 @@
 //! Effectiveness entries that never count.
 
-use crate::check::Checked;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::Model;
 use crate::syntax::Syntax;
@@ -20,9 +19,8 @@ struct Post {
 }
 
 /// Entries whose defence is not under the attack that they name.
-pub fn out_of_reach(syntax: &Syntax, checked: &Checked, warnings: &mut Diagnostics) {
-    let model = &checked.model;
-    let posts = posts(checked);
+pub fn out_of_reach(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
+    let posts = posts(model);
     let name = |node: usize| &model.nodes[node].name.text;
     let from_defences = model.edges.iter().filter(|edge| !model.is_attack(edge.parent));
     let links: HashSet<_> = from_defences
@@ -60,15 +58,14 @@ pub fn out_of_reach(syntax: &Syntax, checked: &Checked, warnings: &mut Diagnosti
     }
 }
 
-fn posts(checked: &Checked) -> Vec<Post> {
-    let model = &checked.model;
+fn posts(model: &Model) -> Vec<Post> {
     let mut defensive_children = vec![Vec::new(); model.nodes.len()];
     for edge in model.edges.iter().filter(|edge| !model.is_attack(edge.children[0])) {
         defensive_children[edge.parent].extend_from_slice(&edge.children);
     }
     let mut posts: Vec<_> =
         (0..model.nodes.len()).map(|top| Post { attacks: FixedBitSet::new(), top }).collect();
-    for &parent in checked.children_first.iter().rev() {
+    for &parent in model.children_first.iter().rev() {
         let above = posts[parent].clone();
         for &child in &defensive_children[parent] {
             if model.is_attack(parent) {

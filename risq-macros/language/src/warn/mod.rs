@@ -6,13 +6,12 @@ mod behaviour;
 mod effectiveness;
 mod nodes;
 
-use crate::check::Checked;
 use crate::diagnostic::Diagnostics;
+use crate::model::Model;
 use crate::syntax::Syntax;
 
-pub fn warn(syntax: &Syntax, checked: &Checked, warnings: &mut Diagnostics) {
-    let model = &checked.model;
-    effectiveness::out_of_reach(syntax, checked, warnings);
+pub fn warn(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
+    effectiveness::out_of_reach(syntax, model, warnings);
     effectiveness::hidden(syntax, model, warnings);
     behaviour::dead_ends(syntax, model, warnings);
     nodes::never_triggered(syntax, model, warnings);

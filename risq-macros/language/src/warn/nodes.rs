@@ -3,8 +3,7 @@
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::constant_values;
 use crate::model::{Action, Model, NodeKind};
-use crate::syntax::{Function, Syntax, Term};
-use std::collections::HashSet;
+use crate::syntax::Syntax;
 
 pub fn never_triggered(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
     // A rate that depends on a parameter is unknown, since it may be raised at run time.
@@ -47,25 +46,11 @@ pub fn unused(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
             Action::User(_) => {}
         }
     }
-    let tested = tested_nodes(syntax);
+    let tested = syntax.tested_nodes();
     for ((name, _), used) in syntax.nodes().zip(used) {
         if !used && !tested.contains(name.text.as_str()) {
             let message = format!("the node `{}` is in no edge and no transition", name.text);
             warnings.push(Diagnostic::new(name.place, message).help("use it, or remove it"));
         }
     }
-}
-
-/// The nodes that decide, through a guard or a constraint, whether a transition can be taken.
-fn tested_nodes(syntax: &Syntax) -> HashSet<&str> {
-    let transitions = syntax.behaviours.iter().flat_map(|behaviour| &behaviour.transitions);
-    let conditions = transitions
-        .filter_map(|transition| transition.guard.as_ref())
-        .chain(syntax.action_constraints.iter().map(|(_, condition)| condition))
-        .chain(&syntax.constraints);
-    let tested = conditions.flat_map(|condition| &condition.terms).filter_map(|term| match term {
-        Term::Call(Function::Has | Function::Allowed, name) => Some(name.text.as_str()),
-        _ => None,
-    });
-    tested.collect()
 }

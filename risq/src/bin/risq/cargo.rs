@@ -1,71 +1,124 @@
-//! Running cargo on the scratch crate, and picking out what it says about the model.
+//! Running cargo.
 
-use crate::Failure;
-use crate::scratch::{KEY, MODEL, PACKAGE};
+use crate::messages::{Failure, cannot};
+use risq::Cancel;
 use serde_json::Value;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
-/// Rustc puts this before a warning, since a macro can warn only by using something deprecated.
-const WARNING_PREFIX: &str = "ModelWarning`: ";
+/// How often a wait looks whether it has been interrupted.
+pub const POLL: Duration = Duration::from_millis(20);
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
-    Check,
-    Build,
-}
-
-pub struct Built {
-    pub succeeded: bool,
-    /// The model's errors and warnings, or else all that cargo said about its failure.
-    pub diagnostics: String,
-    pub program: Option<PathBuf>,
-    reached_compiler: bool,
-}
-
-pub fn compile(folder: &Path, goal: Goal, key: &str) -> Result<Built, Failure> {
-    let built = attempt(folder, goal, key, &[])?;
-    if built.reached_compiler {
-        return Ok(built);
-    }
-    // The network may be down, but installing risq has left its dependencies on this machine.
-    let offline = attempt(folder, goal, key, &["--offline"])?;
-    Ok(if offline.reached_compiler { offline } else { built })
-}
-
-fn attempt(folder: &Path, goal: Goal, key: &str, flags: &[&str]) -> Result<Built, Failure> {
+pub fn version() -> Result<String, Failure> {
     let output = Command::new("cargo")
-        .arg(if goal == Goal::Check { "check" } else { "build" })
-        .args(["--release", "--quiet", "--message-format=json"])
-        .args(flags)
-        .current_dir(folder)
-        .env(KEY, key)
+        .arg("--version")
         .stdin(Stdio::null())
         .output()
-        .map_err(|error| match error.kind() {
-            ErrorKind::NotFound => "risq compiles models with cargo, which is not on the PATH\n\
-                                    help: install Rust from https://rustup.rs"
-                .to_owned(),
-            _ => format!("cannot start cargo: {error}"),
-        })?;
-    let lines = output.stdout.split(|&byte| byte == b'\n');
-    let events: Vec<Value> = lines.filter_map(|line| serde_json::from_slice(line).ok()).collect();
-    let own = || events.iter().filter(|event| event["target"]["name"] == PACKAGE);
-    let mut diagnostics: String =
-        own().filter_map(|event| about_model(&event["message"])).collect();
-    let succeeded = output.status.success();
-    if !succeeded && diagnostics.lines().all(|line| !line.starts_with("error: ")) {
-        diagnostics.extend(events.iter().filter_map(|event| event["message"]["rendered"].as_str()));
-        diagnostics += &String::from_utf8_lossy(&output.stderr);
+        .map_err(cannot_start)?;
+    if !output.status.success() {
+        return Err(format!(
+            "cargo does not work: {}",
+            String::from_utf8_lossy(&output.stderr).trim_end()
+        ));
     }
-    let program = own().find_map(|event| event["executable"].as_str()).map(PathBuf::from);
-    Ok(Built { succeeded, diagnostics, program, reached_compiler: !events.is_empty() })
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// The message alone: it has its own excerpt of the model, and the scratch crate's Rust is noise.
-fn about_model(diagnostic: &Value) -> Option<String> {
-    let text = diagnostic["message"].as_str().filter(|text| text.contains(MODEL))?;
-    let text = text.split_once(WARNING_PREFIX).map_or(text, |(_, warning)| warning);
-    Some(format!("{}: {text}\n\n", diagnostic["level"].as_str()?))
+fn cannot_start(error: io::Error) -> Failure {
+    match error.kind() {
+        ErrorKind::NotFound => "compiling a model needs cargo, which is not on the PATH\n\
+                                help: leave out --compile, or install Rust from https://rustup.rs"
+            .to_owned(),
+        _ => format!("cannot start cargo: {error}"),
+    }
+}
+
+/// A release build of the one program in a crate.
+pub struct Build<'a> {
+    pub folder: &'a Path,
+    pub target_folder: &'a Path,
+    pub variable: (&'a str, &'a str),
+    pub cancel: &'a Cancel,
+}
+
+/// What cargo printed.
+struct Transcript {
+    events: Vec<Value>,
+    errors: String,
+}
+
+impl Build<'_> {
+    /// The path of the program.
+    pub fn run(&self) -> Result<PathBuf, Failure> {
+        let mut transcript = self.attempt(&[])?;
+        if transcript.events.is_empty() {
+            // The network may be down, but installing risq has left its dependencies on this machine.
+            transcript = Some(self.attempt(&["--offline"])?)
+                .filter(|offline| !offline.events.is_empty())
+                .unwrap_or(transcript);
+        }
+        let Transcript { events, errors } = transcript;
+        events
+            .iter()
+            .rev()
+            .find_map(|event| event["executable"].as_str())
+            .map(PathBuf::from)
+            .ok_or_else(|| {
+                let messages = events
+                    .iter()
+                    .map(|event| &event["message"])
+                    .filter(|message| message["level"] == "error");
+                let messages: String =
+                    messages.filter_map(|message| message["rendered"].as_str()).collect();
+                format!("cargo could not build the model:\n{messages}{}", errors.trim_end())
+            })
+    }
+
+    fn attempt(&self, flags: &[&str]) -> Result<Transcript, Failure> {
+        // Unlike pipes, files need no reader while we wait.
+        let capture =
+            || tempfile::tempfile_in(self.folder).and_then(|file| Ok((file.try_clone()?, file)));
+        let unusable = cannot("write to", self.folder);
+        let ((stdout, events), (stderr, errors)) =
+            (capture().map_err(&unusable)?, capture().map_err(&unusable)?);
+        let mut cargo = Command::new("cargo")
+            .args(["build", "--release", "--quiet", "--message-format=json"])
+            .args(flags)
+            .current_dir(self.folder)
+            .envs(
+                std::env::var_os("CARGO_TARGET_DIR")
+                    .is_none()
+                    .then_some(("CARGO_TARGET_DIR", self.target_folder)),
+            )
+            .env(self.variable.0, self.variable.1)
+            .stdin(Stdio::null())
+            .stdout(stdout)
+            .stderr(stderr)
+            .spawn()
+            .map_err(cannot_start)?;
+        while cargo.try_wait().map_err(cannot_start)?.is_none() {
+            if self.cancel.is_cancelled() {
+                // It may have ended by itself meanwhile.
+                let _ = cargo.kill();
+            }
+            std::thread::sleep(POLL);
+        }
+        if self.cancel.is_cancelled() {
+            return Err("interrupted".to_owned());
+        }
+        let [events, errors] = [events, errors].map(|mut file| {
+            let mut bytes = Vec::new();
+            file.rewind()
+                .and_then(|()| file.read_to_end(&mut bytes))
+                .map(|_| String::from_utf8_lossy(&bytes).into_owned())
+        });
+        let events = events
+            .map_err(&unusable)?
+            .lines()
+            .filter_map(|line| serde_json::from_str(line).ok())
+            .collect();
+        Ok(Transcript { events, errors: errors.map_err(&unusable)? })
+    }
 }

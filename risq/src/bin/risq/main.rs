@@ -2,147 +2,141 @@
 
 mod cache;
 mod cargo;
-mod scratch;
+mod compiler;
+mod environment;
+mod messages;
+mod model_file;
+mod request;
 mod sources;
 mod starter;
+mod workshop;
 
 use cache::Cache;
-use cargo::Goal;
-use clap::Parser;
-use scratch::Scratch;
-use sources::Sources;
+use clap::{CommandFactory, FromArgMatches, Parser};
+use compiler::Job;
+use messages::{Failure, report, say, shown, typed};
+use model_file::ModelFile;
+use request::{Compiling, Request};
+use risq::__private::hosted::{self, Compiler, Invocation};
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
+use std::sync::Arc;
 
-/// Enough for the compiler to see that a file is over its limit, and an end to reading a device.
-const MOST_BYTES: u64 = 17 << 20;
+const FAILED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
 
-/// Checks and runs RisQFLan model files. It compiles them, so it needs cargo.
+/// Checks and analyses RisQFLan model files
 #[derive(Parser)]
-#[command(name = "risq", version)]
+#[command(name = "risq", bin_name = "risq", version)]
 enum Arguments {
     /// Write a commented model to start from
     New {
         /// The model's name; the file is NAME.bbt
         name: PathBuf,
     },
-    /// Show a model's errors and warnings
+    /// Show a model's errors, warnings and notes
     Check {
         /// The model file
         #[arg(value_name = "MODEL.bbt")]
         model: PathBuf,
     },
-    /// Compile a model if it has changed, and run it
+    /// Run the model's own analysis, or any command given after the file
     #[command(override_usage = "risq run <MODEL.bbt> [COMMAND] [OPTIONS]")]
     Run {
         /// The model file, then its command and options; `--help` after it lists them
         // One list, so that a `--help` after the file is passed on.
-        #[arg(value_name = "MODEL.bbt", required = true, trailing_var_arg = true)]
+        #[arg(
+            value_name = "MODEL.bbt",
+            required = true,
+            trailing_var_arg = true,
+            allow_hyphen_values = true
+        )]
         words: Vec<OsString>,
+    },
+    /// Show where compiled models are kept, and how much room they take
+    #[command(display_order = 100)]
+    Cache {
+        /// Delete them
+        #[arg(long)]
+        clear: bool,
     },
 }
 
-/// A message for the user.
-type Failure = String;
-
 fn main() -> ExitCode {
-    let result = match Arguments::parse() {
-        Arguments::New { name } => starter::write(&name),
-        Arguments::Check { model } => check(&model),
-        Arguments::Run { words } => run(Path::new(&words[0]), &words[1..]),
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let status = dispatch(&words).unwrap_or_else(|failure| fail(&failure, FAILED));
+    ExitCode::from(status)
+}
+
+fn dispatch(words: &[OsString]) -> Result<u8, Failure> {
+    if let [_, command, rest @ ..] = words
+        && request::is_model_command(command)
+    {
+        match Request::parse(command.to_str(), rest) {
+            Ok(request) => return analyse(request),
+            // Without a file, the help is that of `grammar`.
+            Err(_) if request::asks_for_help(rest) => {}
+            Err(failure) => return Ok(fail(&failure, WRONG_USAGE)),
+        }
+    }
+    let parsed =
+        grammar().try_get_matches_from(words).and_then(|found| Arguments::from_arg_matches(&found));
+    match parsed {
+        Ok(Arguments::New { name }) => report(&starter::write(&name)?),
+        Ok(Arguments::Check { model }) => {
+            ModelFile::open(&model)?.show_notes();
+            report(&format!("{} has no errors", shown(&model)));
+        }
+        Ok(Arguments::Run { words }) => {
+            return Request::parse(None, &words)
+                .map_or_else(|failure| Ok(fail(&failure, WRONG_USAGE)), analyse);
+        }
+        Ok(Arguments::Cache { clear }) => report(&Cache::locate()?.tend(clear)?),
+        Err(help) if !help.use_stderr() => report(help.to_string().trim_end()),
+        Err(mistake) => {
+            say(&mistake.to_string());
+            if let Some(file) = words.get(1).map(Path::new).filter(|path| path.is_file()) {
+                say(&format!("\nhelp: type `risq run {}`\n", typed(file)));
+            }
+            return Ok(WRONG_USAGE);
+        }
+    }
+    Ok(0)
+}
+
+/// This command's own commands, and for the help, those of a model.
+fn grammar() -> clap::Command {
+    let model_commands = hosted::grammar();
+    let with_file = model_commands.get_subcommands().enumerate().map(|(place, command)| {
+        let subject =
+            if command.get_positionals().next().is_some() { " <diagram|behaviour>" } else { "" };
+        let usage = format!("risq {}{subject} <MODEL.bbt> [OPTIONS]", command.get_name());
+        command.clone().override_usage(usage).args(request::own_options()).display_order(10 + place)
+    });
+    Arguments::command().subcommands(with_file)
+}
+
+fn analyse(Request { model, arguments, compiling }: Request) -> Result<u8, Failure> {
+    let ModelFile { path, source, accepted } = ModelFile::open(&model)?;
+    let name = format!("risq run {}", typed(Path::new(path.file_name().unwrap_or_default())));
+    let compiling = if request::asks_for_help(&arguments) { Compiling::Never } else { compiling };
+    let job = || Job::new(path, &source, &accepted.program, &name, &arguments);
+    let compiler: Option<Arc<dyn Compiler>> = match compiling {
+        Compiling::Always => return Err(job()?.run_compiled()),
+        Compiling::Never => None,
+        // With no place for a cache, there is still the evaluator.
+        Compiling::IfItPays => job().ok().inspect(Job::run_if_cached).map(|job| Arc::new(job) as _),
     };
-    match result {
-        Ok(report) => {
-            let _ = writeln!(io::stdout(), "{report}");
-            ExitCode::SUCCESS
-        }
-        Err(failure) => {
-            say(&format!("error: {failure}\n"));
-            ExitCode::FAILURE
-        }
-    }
+    let own_options = request::own_options();
+    Ok(hosted::run(
+        source,
+        accepted,
+        Invocation { file: path, name: &name, arguments: &arguments, own_options, compiler },
+    ))
 }
 
-fn check(model: &Path) -> Result<String, Failure> {
-    prepare(model, Goal::Check)?;
-    Ok(format!("{} has no errors", model.display()))
-}
-
-fn run(model: &Path, arguments: &[OsString]) -> Result<String, Failure> {
-    let program = prepare(model, Goal::Build)?;
-    let mut command = Command::new(&program);
-    command.args(arguments);
-    Err(cannot("start", &program)(hand_over(command, model)))
-}
-
-/// Shows the model's diagnostics, and says where its program is, or would be once built.
-fn prepare(model: &Path, goal: Goal) -> Result<PathBuf, Failure> {
-    let mut text = Vec::new();
-    File::open(model)
-        .and_then(|file| file.take(MOST_BYTES).read_to_end(&mut text))
-        .map_err(cannot("read", model))?;
-    let (cache, sources) = (Cache::locate()?, Sources::locate());
-    let entry = cache.entry(&text, sources.last_change());
-    let show = |messages: &str| say(&messages.replace(scratch::MODEL, &model.to_string_lossy()));
-    let cached = || entry.warnings().inspect(|warnings| show(warnings)).map(|_| entry.program());
-    if let Some(program) = cached() {
-        return Ok(program);
-    }
-    let scratch = Scratch::lock(&cache.scratch())?;
-    // Another process may have built this very model while this one waited.
-    if let Some(program) = cached() {
-        return Ok(program);
-    }
-    scratch.fill(&text, &sources.dependency()?)?;
-    let is_warm = scratch.has_reached(goal);
-    if goal == Goal::Build || !is_warm {
-        let wait = if is_warm { "" } else { " (the first time takes a few minutes)" };
-        say(&format!("compiling {}{wait}\n", model.display()));
-    }
-    let built = cargo::compile(scratch.folder(), goal, entry.key())?;
-    scratch.mark_reached(goal);
-    show(&built.diagnostics);
-    if !built.succeeded {
-        return Err(format!("could not compile `{}`", model.display()));
-    }
-    if let Some(program) = &built.program {
-        entry.store(program, &built.diagnostics).map_err(cannot("write", &entry.program()))?;
-        cache.prune();
-    }
-    Ok(entry.program())
-}
-
-/// Becomes the model's program, which so gets the folder, the signals and the exit status.
-#[cfg(unix)]
-fn hand_over(mut command: Command, model: &Path) -> io::Error {
-    use std::os::unix::process::CommandExt;
-    let name = model.file_name().unwrap_or_default().display();
-    command.arg0(format!("risq run {name}")).exec()
-}
-
-/// Runs the model's program to its end, and leaves Ctrl-C to it.
-#[cfg(not(unix))]
-fn hand_over(mut command: Command, _: &Path) -> io::Error {
-    let _ = ctrlc::set_handler(|| ());
-    match command.status() {
-        Ok(status) => std::process::exit(status.code().unwrap_or(1)),
-        Err(error) => error,
-    }
-}
-
-fn cannot(verb: &str, path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| format!("cannot {verb} `{}`: {error}", path.display())
-}
-
-/// Unlike `eprint!`, this does not panic on a closed pipe.
-fn say(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
-}
-
-/// An environment variable that is set and not empty.
-fn setting(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+fn fail(failure: &str, status: u8) -> u8 {
+    say(&format!("error: {failure}\n"));
+    status
 }

@@ -1,7 +1,7 @@
 //! Where the sources of this risq are, since models are compiled against them.
 
-use crate::cache::modified;
-use crate::{Failure, setting};
+use crate::environment::{modified, setting};
+use crate::messages::Failure;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, fs};
@@ -17,7 +17,8 @@ impl Sources {
 
     /// When a source file was last edited, if any is left. Dates in the future are ignored.
     pub fn last_change(&self) -> Option<SystemTime> {
-        let packages = [self.0.clone(), self.0.with_file_name("risq-macros")];
+        let macros = self.0.with_file_name("risq-macros");
+        let packages = [self.0.clone(), macros.join("language"), macros];
         let mut pending: Vec<PathBuf> =
             packages.iter().flat_map(|root| [root.join("src"), root.join("Cargo.toml")]).collect();
         let (now, mut latest) = (SystemTime::now(), None);
@@ -28,6 +29,11 @@ impl Sources {
             }
         }
         latest
+    }
+
+    /// The versions of its dependencies that risq was tested with.
+    pub fn lock_file(&self) -> Option<String> {
+        fs::read_to_string(self.0.with_file_name("Cargo.lock")).ok()
     }
 
     /// The dependency on risq, as the inside of a TOML table: this folder, or else the commit that

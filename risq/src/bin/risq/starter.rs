@@ -1,6 +1,6 @@
 //! `risq new`.
 
-use crate::{Failure, cannot};
+use crate::messages::{Failure, cannot, shown, typed};
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -11,14 +11,13 @@ pub fn write(name: &Path) -> Result<String, Failure> {
     let has_extension = name.extension().is_some_and(|extension| extension == "bbt");
     let path = if has_extension { name.to_owned() } else { name.with_added_extension("bbt") };
     let model = path.file_stem().and_then(|stem| identifier(stem.to_str()?)).ok_or_else(|| {
-        format!("`{}` cannot name a model: it needs a letter, as in `Office`", name.display())
+        format!("`{}` cannot name a model: it needs a letter, as in `Office`", shown(name))
     })?;
     let mut file = File::create_new(&path).map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => format!("`{}` exists already", path.display()),
+        ErrorKind::AlreadyExists => format!("`{}` exists already", shown(&path)),
         _ => cannot("write", &path)(error),
     })?;
-    let shown = path.to_string_lossy();
-    let shown = if shown.contains(' ') { format!("\"{shown}\"") } else { shown.into_owned() };
+    let shown = typed(&path);
     let text = STARTER.replace("begin model Starter", &format!("begin model {model}"));
     file.write_all(text.replace("Starter.bbt", &shown).as_bytes())
         .map_err(cannot("write", &path))?;

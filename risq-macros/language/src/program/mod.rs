@@ -1,0 +1,249 @@
+//! The lowered model: guarded commands over bits and registers.
+//!
+//! A state is `Program::words()` words of 64 bits. The first `bit_words` hold the attacker's state,
+//! in the lowest `at_bits` bits, and then the flags. Each word after them is one `f64` register.
+
+pub mod counter;
+pub mod flags;
+mod op;
+
+pub use op::{LARGEST_COMPUTED_RATE, Op, OpId, combine, flag_test, reachable, usable_rate};
+
+use std::sync::Arc;
+
+/// How many commands share one compiled function.
+pub const GROUP: usize = 8;
+
+/// The weight of a command that reports a bad rate. It dwarfs all real weights, so that the command
+/// is sure to be chosen, and yet the largest model's weights add up without overflow.
+pub const FAULT_WEIGHT: f64 = 1e303;
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub ops: Vec<Op>,
+    /// Whether each operation depends on the run. The others are constants of a scenario.
+    pub varies: Vec<bool>,
+    pub at_bits: usize,
+    pub bit_words: usize,
+    /// The meaning of each flag: `flags[i]` lies at bit position `at_bits + i`.
+    pub flags: Vec<Flag>,
+    /// Variables come first, so variable `i` is register `i`.
+    pub registers: Vec<Register>,
+    /// For each node, whether it is active.
+    pub active: Vec<OpId>,
+    /// For each variable, its value.
+    pub variables: Vec<OpId>,
+    pub attributes: Vec<Totals>,
+    /// Each quantitative constraint, on the state as it is.
+    pub constraints: Vec<OpId>,
+    pub attackers: Vec<Behaviour>,
+    pub queries: Vec<QueryOps>,
+    /// The condition of each export label.
+    pub labels: Vec<OpId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Flag {
+    /// This attack is active.
+    Active(usize),
+    /// This countermeasure is triggered.
+    Triggered(usize),
+    /// This defence is out for good (`paper` semantics).
+    KnockedOut(usize),
+    /// Both attacks are active, and the first was activated before the second.
+    InOrder(usize, usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    pub holds: Quantity,
+    /// A constant.
+    pub initial: OpId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Variable(usize),
+    /// `value(attribute)`, times the attribute's scale.
+    Value(usize),
+    /// `defender_value(attribute)`, times the attribute's scale.
+    DefenderValue(usize),
+}
+
+/// Where an attribute's totals are. They are whole numbers of 1/`scale`, so decimal sums are exact.
+#[derive(Clone, Copy, Debug)]
+pub struct Totals {
+    /// A constant.
+    pub scale: OpId,
+    /// The attacker's register; `None` when no attack has this attribute.
+    pub attacker: Option<usize>,
+    /// The defender's register; `None` when no defensive node has this attribute.
+    pub defender: Option<usize>,
+    pub value: OpId,
+    pub defender_value: OpId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Behaviour {
+    /// The positions of the flags that are set at the start.
+    pub initial_bits: Vec<usize>,
+    /// For each attacker state, its variant in the enum that all attackers share.
+    pub state_variants: Vec<usize>,
+    /// For each transition, its action as text.
+    pub actions: Vec<String>,
+    /// For each transition, its rate as written.
+    pub rates: Vec<OpId>,
+    /// For each transition, the conditions that make up its commands' `guard`.
+    pub needs: Vec<Vec<(Need, OpId)>>,
+    /// Sorted by the attacker state that they leave.
+    pub commands: Vec<Command>,
+    /// The commands of attacker state `s` are `first_command[s]..first_command[s + 1]`.
+    pub first_command: Vec<usize>,
+}
+
+/// Why a transition asks for a condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Guard,
+    /// An index into `Model::action_constraints`.
+    ActionConstraint(usize),
+    Inactive(usize),
+    Active(usize),
+    Refined(usize),
+    /// Removing the attack would leave this active node without its refinement.
+    KeepsRefinement(usize),
+}
+
+/// One branch of a transition. It is offered when `guard` and `fits` hold and `weight` is above 0.
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub transition: usize,
+    pub detected: bool,
+    /// It is offered only where the transition's rate is negative or not finite, and taking it is an error.
+    pub is_fault: bool,
+    pub guard: OpId,
+    /// The constraints that this command can break, each as it would stand afterwards.
+    pub constraints: Vec<(usize, OpId)>,
+    /// All of `constraints` hold, or an update is not finite: taking the command then reports it.
+    pub fits: OpId,
+    pub weight: OpId,
+    pub factors: Factors,
+    /// The attacker state that follows.
+    pub target: usize,
+    /// New values of flags, by bit position. All updates read the state before the step.
+    pub bits: Vec<(usize, OpId)>,
+    /// New values of registers.
+    pub registers: Vec<(usize, OpId)>,
+}
+
+/// What a command's rate is multiplied by to give its weight. Only explanations need the parts.
+#[derive(Clone, Debug, Default)]
+pub struct Factors {
+    /// The share of attempts that are detected, or of those that are not.
+    pub detection: Option<OpId>,
+    /// Each defensive node that can hinder the attempt, with the share that it lets pass.
+    pub defences: Arc<[(usize, OpId)]>,
+    /// Whether `defences` are read in the state after the command, not before it.
+    pub reads_next_state: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct QueryOps {
+    pub condition: Option<OpId>,
+    /// A property that can only be 0 or 1 is a condition, any other a number.
+    pub properties: Vec<OpId>,
+}
+
+impl Program {
+    pub fn words(&self) -> usize {
+        self.bit_words + self.registers.len()
+    }
+
+    /// The attacker's state.
+    #[inline]
+    pub fn at(&self, state: &[u64]) -> usize {
+        (state[0] & !(u64::MAX << self.at_bits)) as usize
+    }
+
+    #[inline]
+    pub fn register(&self, register: usize, state: &[u64]) -> f64 {
+        f64::from_bits(state[self.bit_words + register])
+    }
+
+    pub fn reads_steps(&self, op: OpId) -> bool {
+        self.reads(op, &Op::Steps)
+    }
+
+    pub fn reads(&self, op: OpId, input: &Op) -> bool {
+        reachable(&self.ops, [op]).iter().any(|&id| self.ops[id] == *input)
+    }
+
+    /// The flag's new value, if the update does not depend on the state.
+    pub fn fixed_bit(&self, update: OpId) -> Option<bool> {
+        if let Op::Bool(value) = self.ops[update] { Some(value) } else { None }
+    }
+
+    /// See [`counter::increment`].
+    pub fn increment(&self, register: usize, update: OpId) -> Option<OpId> {
+        counter::increment(&self.ops, register, update)
+    }
+
+    /// The flag updates that need compiled code. The others are masks in a table.
+    pub fn computed_bits(&self, command: &Command) -> Vec<(usize, OpId)> {
+        command
+            .bits
+            .iter()
+            .copied()
+            .filter(|&(_, update)| self.fixed_bit(update).is_none())
+            .collect()
+    }
+
+    /// The register updates that need compiled code. The others are amounts in a table.
+    pub fn computed_registers(&self, command: &Command) -> Vec<(usize, OpId)> {
+        let updates = command.registers.iter().copied();
+        updates.filter(|&(register, update)| self.increment(register, update).is_none()).collect()
+    }
+}
+
+impl Behaviour {
+    pub fn commands_at(&self, attacker_state: usize) -> std::ops::Range<usize> {
+        self.first_command[attacker_state]..self.first_command[attacker_state + 1]
+    }
+
+    /// The commands of each attacker state in turn.
+    pub fn by_state(&self) -> impl Iterator<Item = &[Command]> {
+        self.first_command.windows(2).map(|bounds| &self.commands[bounds[0]..bounds[1]])
+    }
+
+    /// The commands in the units that they are compiled in. No group spans two attacker states.
+    pub fn groups(&self) -> impl Iterator<Item = &[Command]> {
+        self.by_state().flat_map(|commands| commands.chunks(GROUP))
+    }
+
+    /// Vector code names the `i`th command of attacker state `s` by the code `s << shift | i`.
+    pub fn code_shift(&self) -> u32 {
+        self.by_state().map(<[Command]>::len).max().unwrap_or(0).next_power_of_two().ilog2()
+    }
+
+    /// Each command's code and index.
+    pub fn codes(&self) -> impl Iterator<Item = (usize, usize)> {
+        let shift = self.code_shift();
+        (0..self.first_command.len() - 1).flat_map(move |state| {
+            self.commands_at(state)
+                .enumerate()
+                .map(move |(place, command)| (state << shift | place, command))
+        })
+    }
+}
+
+impl QueryOps {
+    pub fn ops(&self) -> impl Iterator<Item = OpId> {
+        self.condition.into_iter().chain(self.properties.iter().copied())
+    }
+}
+
+/// The flag at this bit position of a state.
+#[inline]
+pub fn is_set(state: &[u64], bit: usize) -> bool {
+    state[bit / 64] >> (bit % 64) & 1 != 0
+}

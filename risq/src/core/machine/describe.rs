@@ -1,0 +1,107 @@
+//! Scenarios, states and failed effects in words.
+
+use super::Machine;
+use crate::Error;
+use crate::core::words::shortest;
+use risq_language::program::Quantity;
+
+/// A message lists no more active nodes than this.
+const MOST_NODES: usize = 40;
+
+impl Machine {
+    /// Such as `Thief, Budget = 100`, for a message.
+    pub fn describe_scenario(&self) -> String {
+        self.named_parameters().describe_briefly(&self.attacker().name.text, self.model())
+    }
+
+    /// Such as `Attempts` or `value(Cost)`.
+    pub fn register_name(&self, register: usize) -> String {
+        let model = self.model();
+        match self.program.registers[register].holds {
+            Quantity::Variable(variable) => model.variables[variable].name.text.clone(),
+            Quantity::Value(attribute) => {
+                format!("value({})", model.attributes[attribute].name.text)
+            }
+            Quantity::DefenderValue(attribute) => {
+                format!("defender_value({})", model.attributes[attribute].name.text)
+            }
+        }
+    }
+
+    /// What the register stands for in this state, without an attribute's scale.
+    pub fn register_value(&self, register: usize, state: &[u64]) -> f64 {
+        self.program.register(register, state) / self.register_scale(register)
+    }
+
+    /// How many of the register's units make 1.
+    pub fn register_scale(&self, register: usize) -> f64 {
+        match self.program.registers[register].holds {
+            Quantity::Variable(_) => 1.0,
+            Quantity::Value(attribute) | Quantity::DefenderValue(attribute) => {
+                self.constants.by_op[self.program.attributes[attribute].scale]
+            }
+        }
+    }
+
+    /// Such as `start {FindCode1, Memo} Attempts = 0, value(Cost) = 5`.
+    pub fn describe_state(&self, state: &[u64]) -> String {
+        self.describe_part(state, 0..self.program.registers.len())
+    }
+
+    /// Like `describe_state`, with only these registers.
+    pub fn describe_part(&self, state: &[u64], registers: impl Iterator<Item = usize>) -> String {
+        let nodes = self.model().nodes.iter().enumerate();
+        let mut active: Vec<String> = nodes
+            .filter(|&(node, _)| self.is_active(node, state))
+            .map(|(_, node)| node.name.text.clone())
+            .collect();
+        if active.len() > MOST_NODES {
+            let more = format!("and {} more", active.len() - MOST_NODES);
+            active.splice(MOST_NODES.., [more]);
+        }
+        let numbers: Vec<String> = registers
+            .map(|register| {
+                let value = shortest(self.register_value(register, state));
+                format!(" {} = {value}", self.register_name(register))
+            })
+            .collect();
+        format!(
+            "{} {{{}}}{}",
+            self.attacker().states[self.at(state)].text,
+            active.join(", "),
+            numbers.join(",")
+        )
+    }
+
+    #[cold]
+    pub(super) fn rate_error(&self, command: usize, state: &[u64]) -> Error {
+        let rate = self.behaviour.rates[self.command(command).transition];
+        Error::Rate {
+            transition: self.model().transition_text(self.attacker(), self.transition(command)),
+            rate: self.evaluate(state)[rate],
+            state: self.describe_state(state),
+        }
+    }
+
+    #[cold]
+    pub(super) fn effect_error(&self, command: usize, state: &[u64]) -> Error {
+        let (model, transition, values) =
+            (self.model(), self.transition(command), self.evaluate(state));
+        let updates = &self.command(command).registers;
+        let at_fault = transition.effects.iter().filter(|(variable, _)| {
+            updates
+                .iter()
+                .any(|(register, update)| register == variable && !values[*update].is_finite())
+        });
+        let effects: Vec<String> = at_fault
+            .map(|(variable, value)| {
+                format!("{} = {}", model.variables[*variable].name.text, value.text)
+            })
+            .collect();
+        Error::Effect {
+            effect: effects.join(", "),
+            transition: model.transition_text(self.attacker(), transition),
+            state: self.describe_state(state),
+        }
+    }
+}

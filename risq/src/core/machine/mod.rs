@@ -1,0 +1,220 @@
+//! One scenario's Markov chain, a state at a time: a model's code bound to an attacker and parameters.
+
+mod branches;
+mod describe;
+
+pub(crate) use branches::Branches;
+
+use crate::core::executable::{Constants, Executable, Groups, Tables};
+use crate::core::vector::Moment;
+use crate::{Error, Parameters};
+use risq_language::binding;
+use risq_language::model::{Attacker, Model, Transition};
+use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_set};
+
+/// States are slices of `Program::words()` words, and commands are indices into `Behaviour::commands`.
+#[derive(Clone)]
+pub(crate) struct Machine {
+    pub executable: &'static Executable,
+    pub attacker_index: usize,
+    pub parameters: Vec<f64>,
+    pub initial: Vec<u64>,
+    pub constants: Constants,
+    groups: Groups,
+    pub tables: &'static Tables,
+    program: &'static Program,
+    behaviour: &'static Behaviour,
+}
+
+impl Machine {
+    pub fn new(
+        executable: &'static Executable,
+        attacker: usize,
+        parameters: Vec<f64>,
+    ) -> Result<Self, Error> {
+        let program = &executable.program;
+        let initial = binding::initial_state(program, attacker, &parameters);
+
+        let machine = Self {
+            executable,
+            attacker_index: attacker,
+            constants: executable.constants(binding::evaluate(program, &parameters, &initial)),
+            parameters,
+            initial,
+            groups: executable.groups(attacker),
+            tables: executable.tables(attacker),
+            program,
+            behaviour: &program.attackers[attacker],
+        };
+        match machine.fault() {
+            Some(reason) => {
+                Err(Error::InvalidScenario { scenario: machine.describe_scenario(), reason })
+            }
+            None => Ok(machine),
+        }
+    }
+
+    fn fault(&self) -> Option<String> {
+        let model = self.model();
+        if let Some(index) = self.parameters.iter().position(|value| !value.is_finite()) {
+            return Some(format!(
+                "`{}` must be a finite number",
+                model.parameters[index].name.text
+            ));
+        }
+        let initial = binding::initial_faults(
+            model,
+            self.program,
+            self.attacker_index,
+            &self.constants.by_op,
+        );
+        let mut faults = binding::range_faults(model, &self.parameters).into_iter().chain(initial);
+        faults.next().map(|fault| fault.message)
+    }
+
+    pub fn model(&self) -> &'static Model {
+        &self.executable.model
+    }
+
+    pub fn program(&self) -> &'static Program {
+        self.program
+    }
+
+    pub fn attacker(&self) -> &'static Attacker {
+        &self.model().attackers[self.attacker_index]
+    }
+
+    pub fn behaviour(&self) -> &'static Behaviour {
+        self.behaviour
+    }
+
+    pub fn command(&self, command: usize) -> &'static Command {
+        &self.behaviour.commands[command]
+    }
+
+    pub fn transition(&self, command: usize) -> &'static Transition {
+        &self.attacker().transitions[self.command(command).transition]
+    }
+
+    pub fn named_parameters(&self) -> Parameters {
+        let names = self.model().parameters.iter().map(|parameter| parameter.name.text.clone());
+        Parameters(names.zip(self.parameters.iter().copied()).collect())
+    }
+
+    /// The attacker's state.
+    #[inline]
+    pub fn at(&self, state: &[u64]) -> usize {
+        self.program.at(state)
+    }
+
+    /// The weight of each command of a group, or 0 where its guard fails.
+    #[inline(always)]
+    pub fn weights(&self, group: usize, state: &[u64]) -> [f64; GROUP] {
+        match self.groups {
+            Groups::Compiled(groups) => (groups[group].weights)(state, &self.constants.table),
+            Groups::Evaluated(groups) => groups[group].weights(state, &self.constants.by_op),
+        }
+    }
+
+    /// A bit for each command of a group that would keep the constraints.
+    #[inline(always)]
+    pub fn fits(&self, group: usize, state: &[u64]) -> u8 {
+        match self.groups {
+            Groups::Compiled(groups) => {
+                groups[group].fits.map_or(u8::MAX, |fits| fits(state, &self.constants.table))
+            }
+            Groups::Evaluated(groups) if self.tables.constrained[group] => {
+                groups[group].fits(state, &self.constants.by_op)
+            }
+            Groups::Evaluated(_) => u8::MAX,
+        }
+    }
+
+    /// The weights of a group, and a bit for each of its commands that is on offer.
+    #[inline(always)]
+    fn offers(&self, group: usize, state: &[u64]) -> ([f64; GROUP], u8) {
+        let weights = self.weights(group, state);
+        // Comparing as integers keeps these loads as narrow as the stores just made, which spares a stall.
+        let weighty = (0..GROUP).fold(0, |bits, place| {
+            bits | u8::from(weights[place].to_bits().cast_signed() > 0) << place
+        });
+        (weights, if weighty == 0 { 0 } else { weighty & self.fits(group, state) })
+    }
+
+    #[inline(always)]
+    fn groups_at(&self, at: usize) -> std::ops::Range<usize> {
+        self.tables.first_group[at]..self.tables.first_group[at + 1]
+    }
+
+    pub fn is_deadlocked(&self, state: &[u64]) -> bool {
+        self.groups_at(self.at(state)).all(|group| self.offers(group, state).1 == 0)
+    }
+
+    /// Calls `visit` with each command on offer and its weight, which is above 0, in order.
+    #[inline]
+    pub fn for_each_branch(&self, state: &[u64], mut visit: impl FnMut(usize, f64)) {
+        let at = self.at(state);
+        let first_command = self.behaviour.first_command[at];
+        for (index, group) in self.groups_at(at).enumerate() {
+            let (weights, mut offered) = self.offers(group, state);
+            while offered != 0 {
+                let place = offered.trailing_zeros() as usize;
+                visit(first_command + index * GROUP + place, weights[place]);
+                offered &= offered - 1;
+            }
+        }
+    }
+
+    /// Takes a command. On an error the state is left as it was.
+    #[inline]
+    pub fn apply(&self, command: usize, state: &mut [u64]) -> Result<(), Error> {
+        let entry = &self.tables.entries[command];
+        // Computed updates go first, because they read the state before the step.
+        if entry.computed {
+            self.apply_computed(command, entry.slot, state)?;
+        }
+        for mask in &self.tables.masks[entry.masks.clone()] {
+            state[mask.word] = state[mask.word] & mask.keep | mask.set;
+        }
+        for increment in &self.tables.increments[entry.increments.clone()] {
+            let sum =
+                f64::from_bits(state[increment.word]) + self.constants.by_op[increment.amount];
+            state[increment.word] = sum.to_bits();
+        }
+        Ok(())
+    }
+
+    fn apply_computed(&self, command: usize, slot: usize, state: &mut [u64]) -> Result<(), Error> {
+        if self.command(command).is_fault {
+            return Err(self.rate_error(command, state));
+        }
+        let (group, place) = (slot / GROUP, slot % GROUP);
+        let is_finite = match self.groups {
+            Groups::Compiled(groups) => groups[group]
+                .update
+                .is_none_or(|update| update(place, state, &self.constants.table)),
+            Groups::Evaluated(groups) => groups[group].update(place, state, &self.constants.by_op),
+        };
+        if is_finite { Ok(()) } else { Err(self.effect_error(command, state)) }
+    }
+
+    /// The value of an operation in a state, after this many steps.
+    #[inline]
+    pub fn value(&self, op: OpId, state: &[u64], steps: f64) -> f64 {
+        if let Op::Bit(bit) = self.program.ops[op] {
+            return f64::from(is_set(state, bit));
+        }
+        let formula = self.executable.formula(op);
+        let deadlocked = formula.reads_deadlocked && self.is_deadlocked(state);
+        formula.value(state, &self.constants, Moment { steps, deadlocked })
+    }
+
+    pub fn is_active(&self, node: usize, state: &[u64]) -> bool {
+        self.value(self.program.active[node], state, 0.0) != 0.0
+    }
+
+    /// The value of every operation, for explanations. Far too slow for a step.
+    pub fn evaluate(&self, state: &[u64]) -> Vec<f64> {
+        binding::evaluate(self.program, &self.parameters, state)
+    }
+}

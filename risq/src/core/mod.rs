@@ -1,0 +1,19 @@
+//! The ground floor: a program bound to a scenario, the code that steps it, and the errors, results
+//! and progress that all floors above share.
+
+pub mod cluster;
+pub mod error;
+pub mod evaluator;
+pub mod executable;
+pub mod hooks;
+pub mod host;
+pub mod machine;
+pub mod question;
+pub mod ranges;
+pub mod results;
+pub mod task;
+#[allow(missing_docs, reason = "public only to generated code")]
+pub mod vector;
+pub mod whole;
+pub mod words;
+pub mod workers;

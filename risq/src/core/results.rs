@@ -1,0 +1,264 @@
+//! What analyses return. Serialised, these types are the command line's JSON.
+//!
+//! Saved results must open in every later release, so a new field needs `#[serde(default)]`.
+
+use crate::core::words::shortest;
+use risq_language::model::Model;
+use risq_language::text::list;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt;
+
+/// The answers of a study.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The model's name.
+    pub model: String,
+    /// The rules that the model follows.
+    pub semantics: Semantics,
+    /// How the answers were found.
+    pub method: Method,
+    /// One outcome for each scenario and query; the query changes fastest.
+    #[serde(rename = "results")]
+    pub outcomes: Vec<Outcome>,
+    /// The queries that could not be answered, in a study that [keeps going](crate::Study::keep_going).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<Failure>,
+}
+
+/// Why one query has no answer in one scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The attacker's name.
+    pub attacker: String,
+    /// The query's number, from 1.
+    pub query: usize,
+    /// The value of every parameter.
+    pub parameters: Parameters,
+    /// The message of the [`Error`](crate::Error).
+    pub error: String,
+}
+
+/// The answers to one query in one scenario.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The attacker's name.
+    pub attacker: String,
+    /// The query's number, from 1.
+    pub query: usize,
+    /// The kind of query.
+    #[serde(default)]
+    pub form: Form,
+    /// The condition of a `when` query.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub condition: Option<String>,
+    /// The value of every parameter.
+    pub parameters: Parameters,
+    /// Estimates: how many runs they rest on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub runs: Option<u64>,
+    /// Estimates: how many transitions those runs took.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// Estimates: how many runs of a `when` query were cut off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub undecided: Option<u64>,
+    /// Estimates: the seed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    /// Estimates: one minus the confidence of each interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub alpha: Option<f64>,
+    /// Exact answers: the states of the chain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub states: Option<u64>,
+    /// Exact answers: the transitions of the chain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transitions: Option<u64>,
+    /// How long the analysis took.
+    pub seconds: f64,
+    /// Whether it was cancelled, so that the rows rest on fewer runs than planned.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub interrupted: bool,
+    /// What a reader should know before trusting the rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// Property by property, and for each, step by step. A `when` query starts with `P(reached)`.
+    pub rows: Vec<Row>,
+}
+
+/// The value of one property.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The property as written.
+    pub property: String,
+    /// The step, in a step query.
+    pub step: Option<u64>,
+    /// The expected value; absent if its condition is never reached.
+    pub value: Option<f64>,
+    /// The interval's lower end; absent if there is too little to go on.
+    pub low: Option<f64>,
+    /// The interval's upper end.
+    pub high: Option<f64>,
+    /// What the interval promises.
+    pub guarantee: Guarantee,
+}
+
+/// The name of the first row of a `when` query.
+pub(crate) const REACHED: &str = "P(reached)";
+
+impl Results {
+    /// Whether any outcome was cut short.
+    #[must_use]
+    pub fn interrupted(&self) -> bool {
+        self.outcomes.iter().any(|outcome| outcome.interrupted)
+    }
+}
+
+impl Outcome {
+    /// The row of a property; in a step query, at the last step.
+    #[must_use]
+    pub fn row(&self, property: &str) -> Option<&Row> {
+        self.rows.iter().rfind(|row| row.property == property)
+    }
+
+    /// The row of a property at a step.
+    #[must_use]
+    pub fn row_at(&self, property: &str, step: u64) -> Option<&Row> {
+        self.rows.iter().find(|row| row.step == Some(step) && row.property == property)
+    }
+}
+
+macro_rules! words {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[serde(rename = $word)] $variant,)*
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(match self { $(Self::$variant => $word,)* })
+            }
+        }
+    };
+}
+
+words! {
+    /// Which rules a model follows where the RisQFLan paper and its tool differ.
+    Semantics {
+        /// Those of the original tool.
+        Tool = "tool",
+        /// Those of the paper.
+        Paper = "paper",
+    }
+}
+
+words! {
+    /// How answers were found.
+    Method {
+        /// By simulating runs.
+        Estimate = "estimate",
+        /// By building and solving the Markov chain.
+        Exact = "exact",
+    }
+}
+
+words! {
+    /// What an interval promises.
+    Guarantee {
+        /// It holds the true value with the stated confidence, for any model and number of runs.
+        Sound = "sound",
+        /// It reaches the stated confidence only as runs grow many and long.
+        Asymptotic = "asymptotic",
+        /// It holds the true value.
+        Exact = "exact",
+    }
+}
+
+words! {
+    /// The kind of a query.
+    #[derive(Default)]
+    Form {
+        /// `from … to … by …`
+        #[default]
+        Steps = "steps",
+        /// `when …`
+        When = "when",
+        /// `at steady-state`
+        SteadyState = "steady-state",
+    }
+}
+
+/// Parameter values by name, in the order declared.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parameters(pub(crate) Vec<(String, f64)>);
+
+impl Parameters {
+    /// The value of the parameter with this name.
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.iter().find(|(other, _)| *other == name).map(|(_, value)| value)
+    }
+
+    /// Each name with its value.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), *value))
+    }
+
+    /// Such as `Thief, Budget = 100`.
+    pub(crate) fn describe_with(&self, attacker: &str) -> String {
+        let settings = self.iter().map(|(name, value)| format!(", {name} = {}", shortest(value)));
+        attacker.to_owned() + &settings.collect::<String>()
+    }
+
+    /// The same for a message. Of many parameters it names the changed ones, all and first, and counts
+    /// most of the others.
+    pub(crate) fn describe_briefly(&self, attacker: &str, model: &Model) -> String {
+        const MOST_NAMED: usize = 6;
+        if self.0.len() <= MOST_NAMED {
+            return self.describe_with(attacker);
+        }
+        let (changed, usual): (Vec<_>, Vec<_>) = self
+            .iter()
+            .zip(&model.parameters)
+            .partition(|((_, value), declared)| *value != declared.default);
+        let settings = changed
+            .iter()
+            .chain(&usual)
+            .map(|((name, value), _)| format!("{name} = {}", shortest(*value)));
+        format!("{attacker}, {}", list(settings, MOST_NAMED.max(changed.len())))
+    }
+}
+
+impl Serialize for Parameters {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
+
+impl<'de> Deserialize<'de> for Parameters {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct InOrder;
+        impl<'de> Visitor<'de> for InOrder {
+            type Value = Parameters;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str("a map from parameter names to numbers")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Parameters, A::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(Parameters)
+            }
+        }
+        deserializer.deserialize_map(InOrder)
+    }
+}

@@ -1,0 +1,81 @@
+//! Rows under construction, whose targets are still keys.
+
+use super::index::{hash, home, same};
+use crate::engines::exact::state_space::Edges;
+
+/// The buffers only grow, and have room beyond `len`, so that adding a branch takes no decision.
+#[derive(Default)]
+pub(super) struct Rows {
+    /// The number of transitions.
+    pub len: usize,
+    /// Where each finished row ends.
+    pub ends: Vec<usize>,
+    /// For each transition, the target's key and hash.
+    pub keys: Vec<u64>,
+    pub hashes: Vec<u32>,
+    pub edges: Edges,
+    /// Where the present row starts.
+    pub start: usize,
+    /// A hash table of transitions, by number plus 1. Those of earlier rows count as vacant.
+    recent: Vec<u32>,
+}
+
+impl Rows {
+    pub fn reset(&mut self, rows: usize, widest_row: usize, width: usize, counters: usize) {
+        (self.len, self.start) = (0, 0);
+        self.ends.clear();
+        self.recent.clear();
+        self.recent.resize((16 * widest_row).next_power_of_two(), 0);
+        let room = rows * widest_row + 1;
+        if self.hashes.len() < room {
+            (self.keys, self.hashes) = (vec![0; room * width], vec![0; room]);
+            self.edges = Edges::zeroed(room, counters);
+        }
+    }
+
+    /// Adds a branch to the present row, merging it with any other that has the same target.
+    #[inline(always)]
+    pub fn add(&mut self, key: &[u64], weight: f64, amounts: &[f64]) {
+        let (hash, width, len) = (hash(key), key.len(), self.len);
+        self.keys[len * width..][..width].copy_from_slice(key);
+        self.hashes[len] = hash;
+        let mut place = home(hash, self.recent.len());
+        let edge = loop {
+            // Whether a target is new is hard to predict, so both cases take the same path.
+            let seen = self.recent[place] as usize;
+            let edge = std::hint::select_unpredictable(seen > self.start, seen, len + 1) - 1;
+            if same(key, &self.keys[edge * width..][..width]) {
+                break edge;
+            }
+            place = (place + 1) & (self.recent.len() - 1);
+        };
+        self.recent[place] = edge as u32 + 1;
+        self.len += usize::from(edge == len);
+        let add = |values: &mut [f64], value| {
+            values[len] = 0.0;
+            values[edge] += value;
+        };
+        add(&mut self.edges.probabilities, weight);
+        for (counter, &amount) in amounts.iter().enumerate() {
+            add(&mut self.edges.flows[counter], weight * amount);
+            let range = &mut self.edges.amounts[counter];
+            if amount < range.0 || amount > range.1 {
+                *range = (range.0.min(amount), range.1.max(amount));
+            }
+        }
+    }
+
+    /// Turns the weights of the present row into probabilities.
+    #[inline]
+    pub fn normalise(&mut self, total: f64) {
+        for values in self.edges.flows.iter_mut().chain([&mut self.edges.probabilities]) {
+            values[self.start..self.len].iter_mut().for_each(|value| *value /= total);
+        }
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) {
+        self.ends.push(self.len);
+        self.start = self.len;
+    }
+}

@@ -1,0 +1,155 @@
+//! An explored chain: packed states and sparse rows.
+
+use super::memory::extend;
+use super::slice::{Role, Slice};
+use crate::Error;
+use crate::core::machine::Machine;
+use fixedbitset::FixedBitSet;
+use std::ops::Range;
+
+/// How states are packed into keys: the flags, the kept registers, and perhaps the step count.
+#[derive(Clone)]
+pub(super) struct Packing {
+    /// The words of a state that its key holds.
+    pub kept: Vec<usize>,
+    /// The words of the counters.
+    pub counters: Vec<usize>,
+    pub has_clock: bool,
+    pub initial: Vec<u64>,
+}
+
+impl Packing {
+    pub fn new(machine: &Machine, slice: &Slice, has_clock: bool) -> Self {
+        let bit_words = machine.program().bit_words;
+        let words = |role| slice.registers(role).into_iter().map(|register| bit_words + register);
+        Self {
+            kept: (0..bit_words).chain(words(Role::Kept)).collect(),
+            counters: words(Role::Counter).collect(),
+            has_clock,
+            initial: machine.initial.clone(),
+        }
+    }
+
+    /// The words in a key.
+    pub fn width(&self) -> usize {
+        self.kept.len() + usize::from(self.has_clock)
+    }
+
+    #[inline]
+    pub fn pack(&self, state: &[u64], key: &mut [u64]) {
+        for (packed, &word) in key.iter_mut().zip(&self.kept) {
+            *packed = state[word];
+        }
+    }
+
+    /// Leaves the registers that are not kept as they are.
+    #[inline]
+    pub fn unpack(&self, key: &[u64], state: &mut [u64]) {
+        for (&packed, &word) in key.iter().zip(&self.kept) {
+            state[word] = packed;
+        }
+    }
+}
+
+/// Rows of transitions, one after another.
+#[derive(Default)]
+pub(crate) struct Edges {
+    /// Above 0. Those of a row add up to 1.
+    pub probabilities: Vec<f64>,
+    /// For each counter and transition, the probability times the mean amount added.
+    pub flows: Vec<Vec<f64>>,
+    /// For each counter, the least and the greatest amount that a step adds, or 0 if that is beyond.
+    pub amounts: Vec<(f64, f64)>,
+}
+
+impl Edges {
+    pub(super) fn zeroed(len: usize, counters: usize) -> Self {
+        let (flows, amounts) = (vec![vec![0.0; len]; counters], vec![(0.0, 0.0); counters]);
+        Self { probabilities: vec![0.0; len], flows, amounts }
+    }
+
+    pub(super) fn append(&mut self, more: &Self, len: usize) -> Result<(), Error> {
+        for (range, more) in self.amounts.iter_mut().zip(&more.amounts) {
+            *range = (range.0.min(more.0), range.1.max(more.1));
+        }
+        for (flows, more) in self.flows.iter_mut().zip(&more.flows) {
+            extend(flows, &more[..len])?;
+        }
+        extend(&mut self.probabilities, &more.probabilities[..len])
+    }
+}
+
+/// States are numbered breadth first, so the initial one is 0. A row names each target once, and a
+/// deadlock has a loop. Only a state at which exploration stopped has an empty row.
+pub(crate) struct StateSpace {
+    pub slice: Slice,
+    pub(super) packing: Packing,
+    pub(super) keys: Vec<u64>,
+    /// The transitions of state `s` are `starts[s]..starts[s + 1]`.
+    pub(super) starts: Vec<usize>,
+    pub targets: Vec<u32>,
+    pub edges: Edges,
+    pub deadlocks: FixedBitSet,
+    /// How many states lie within 0, 1, 2, … steps of the start.
+    pub(super) within: Vec<u32>,
+}
+
+impl StateSpace {
+    pub fn states(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn transitions(&self) -> usize {
+        self.targets.len()
+    }
+
+    /// The state's words. Registers that are not kept have their initial values.
+    pub fn words(&self, state: usize) -> Vec<u64> {
+        let mut words = self.packing.initial.clone();
+        self.unpack(state, &mut words);
+        words
+    }
+
+    /// Each target with its probability.
+    #[inline]
+    pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        let span = self.span(state);
+        let targets = self.targets[span.clone()].iter().map(|&target| target as usize);
+        targets.zip(self.edges.probabilities[span].iter().copied())
+    }
+
+    /// What a step from this state adds on average to a counter, given by its place in
+    /// `slice.registers(Role::Counter)`. An attribute's total is in the units of its register.
+    pub fn increment(&self, counter: usize, state: usize) -> f64 {
+        self.edges.flows[counter][self.span(state)].iter().sum()
+    }
+
+    #[inline]
+    pub(super) fn span(&self, state: usize) -> Range<usize> {
+        self.starts[state]..self.starts[state + 1]
+    }
+
+    #[inline]
+    pub(super) fn unpack(&self, state: usize, words: &mut [u64]) {
+        let width = self.packing.width();
+        self.packing.unpack(&self.keys[state * width..][..width], words);
+    }
+
+    #[inline]
+    pub(super) fn targets_of(&self, state: usize) -> &[u32] {
+        &self.targets[self.span(state)]
+    }
+
+    /// The states that this many steps can reach are the first so many.
+    pub(super) fn states_within(&self, steps: u64) -> usize {
+        self.known_within(steps).unwrap_or(self.states())
+    }
+
+    pub(super) fn known_within(&self, steps: u64) -> Option<usize> {
+        self.within.get(usize::try_from(steps).ok()?).map(|&states| states as usize)
+    }
+
+    pub(super) fn counters(&self) -> usize {
+        self.packing.counters.len()
+    }
+}

@@ -1,0 +1,5 @@
+//! The engines. Each answers one question in one scenario, and none is generic over the model.
+
+pub mod exact;
+pub mod simulation;
+pub mod trace;

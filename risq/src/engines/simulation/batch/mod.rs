@@ -1,0 +1,186 @@
+//! Many runs stepped together.
+//!
+//! All runs of a batch are at the same step. Those still going are packed at the front, and one that
+//! ends moves behind them for good. Small behaviours are scanned in vector lanes; large ones keep a
+//! tree of weights for each run. Which of the two depends on the model alone, never on the processor.
+
+mod bitmap;
+mod fixed_updates;
+mod scan;
+mod stepper;
+mod tree;
+mod values;
+mod weight_tree;
+
+pub(crate) use bitmap::count_members;
+
+use crate::Error;
+use crate::core::executable::{Formula, StepCode};
+use crate::core::machine::Machine;
+use crate::core::question::Probe;
+use crate::core::vector::{Bitmap, CAPACITY, Column, InstructionSet};
+use bitmap::members;
+use rand_chacha::ChaCha8Rng;
+use stepper::{Stepper, retire};
+
+/// How to step. Tests and benchmarks vary it; everyone else gets the default.
+#[derive(Clone, Copy, Debug)]
+pub enum Stepping {
+    /// Vector lanes of this instruction set for small behaviours, and trees for large ones.
+    Lanes(InstructionSet),
+    /// Trees for all behaviours.
+    Trees,
+}
+
+impl Default for Stepping {
+    fn default() -> Self {
+        Self::Lanes(InstructionSet::best())
+    }
+}
+
+impl Stepping {
+    fn lanes(self, machine: &Machine) -> Option<(StepCode, InstructionSet)> {
+        let Self::Lanes(set) = self else { return None };
+        Some((machine.executable.step_code(machine.attacker_index)?, set))
+    }
+}
+
+pub(crate) struct Batch<'a> {
+    pub machine: &'a Machine,
+    stepper: Box<dyn Stepper + 'a>,
+    /// For each position, the number of its run within the batch.
+    pub ids: Vec<u16>,
+    /// How many runs are still going.
+    pub live: usize,
+    /// The transitions taken since the start.
+    pub steps_taken: u64,
+    /// When recording, each run's commands.
+    pub record: Option<Vec<Vec<u32>>>,
+    /// The positions of the runs that have deadlocked.
+    stuck: Bitmap,
+    /// Whether the live runs have chosen their next commands, and so are known not to be deadlocked.
+    has_chosen: bool,
+    step_cost: u64,
+    positions: Vec<usize>,
+    bitmap: Bitmap,
+    values: Box<Column<f64>>,
+}
+
+impl<'a> Batch<'a> {
+    /// How many runs of at most this many steps go in a batch. Long runs get small batches, so that
+    /// an interrupted estimate has finished ones and a recording stays small.
+    pub fn capacity(machine: &Machine, stepping: Stepping, steps: u64) -> usize {
+        match stepping.lanes(machine) {
+            Some(_) => 1 << ((1 << 24) / steps.max(1)).clamp(64, CAPACITY as u64).ilog2(),
+            None => tree::CAPACITY,
+        }
+    }
+
+    pub fn new(machine: &'a Machine, stepping: Stepping, recording: bool) -> Self {
+        let stepper: Box<dyn Stepper> = match stepping.lanes(machine) {
+            Some((kernel, set)) => Box::new(scan::Scan::new(machine, kernel, set)),
+            None => Box::new(tree::Trees::new(machine)),
+        };
+        Self {
+            machine,
+            stepper,
+            ids: Vec::new(),
+            live: 0,
+            steps_taken: 0,
+            record: recording.then(Vec::new),
+            stuck: [0; _],
+            has_chosen: false,
+            step_cost: if stepping.lanes(machine).is_some() { 2 } else { 40 },
+            positions: Vec::with_capacity(CAPACITY),
+            bitmap: [0; _],
+            values: Column::boxed(),
+        }
+    }
+
+    pub fn start(&mut self, runs: usize) {
+        self.stepper.start(runs);
+        self.ids.clear();
+        self.ids.extend(0..runs as u16);
+        (self.live, self.steps_taken) = (runs, 0);
+        (self.stuck, self.has_chosen) = ([0; _], false);
+        if let Some(record) = &mut self.record {
+            *record = vec![Vec::new(); runs];
+        }
+    }
+
+    /// About how many nanoseconds a step of one run takes.
+    pub fn step_cost(&self) -> u64 {
+        self.step_cost
+    }
+
+    pub fn runs(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// Takes a step in each live run, and retires those that cannot.
+    pub fn step(&mut self, random: &mut ChaCha8Rng) -> Result<(), Error> {
+        self.retire_stuck(random);
+        self.has_chosen = false;
+        if let Some(record) = &mut self.record {
+            for (position, &id) in self.ids[..self.live].iter().enumerate() {
+                record[usize::from(id)].push(self.stepper.chosen(position) as u32);
+            }
+        }
+        self.steps_taken += self.live as u64;
+        self.stepper.advance(self.live)
+    }
+
+    /// The first half of a step: chooses commands, and retires the runs that have none. It does so only
+    /// once for each step.
+    pub fn retire_stuck(&mut self, random: &mut ChaCha8Rng) {
+        if std::mem::replace(&mut self.has_chosen, true) {
+            return;
+        }
+        self.positions.clear();
+        self.stepper.choose(self.live, random, &mut self.positions);
+        let before = self.live;
+        self.retire_positions();
+        bitmap::insert(&mut self.stuck, self.live..before);
+    }
+
+    /// Whether the run at this position was retired for having no command.
+    pub fn is_stuck(&self, position: usize) -> bool {
+        bitmap::is_member(&self.stuck, position)
+    }
+
+    /// Retires the live runs in which the condition holds.
+    pub fn retire_where(&mut self, condition: &Probe, steps: u64) {
+        self.holds(condition, steps, self.live);
+        self.retire_members();
+    }
+
+    /// The same for a condition that is no part of the model's program.
+    pub fn retire_by(&mut self, condition: &Formula, steps: u64) {
+        self.formula_holds(condition, steps, self.live);
+        self.retire_members();
+    }
+
+    /// Retires the live runs at these ascending positions.
+    pub fn retire_at(&mut self, positions: &[usize]) {
+        positions.clone_into(&mut self.positions);
+        self.retire_positions();
+    }
+
+    fn retire_members(&mut self) {
+        self.positions.clear();
+        members(&self.bitmap, self.live, |position| self.positions.push(position));
+        self.retire_positions();
+    }
+
+    fn retire_positions(&mut self) {
+        if !self.positions.is_empty() {
+            self.stepper.retire(&self.positions, self.live);
+            retire(&mut self.ids[..self.live], &self.positions);
+            self.live -= self.positions.len();
+        }
+    }
+
+    pub fn state(&mut self, position: usize) -> &[u64] {
+        self.stepper.state(position)
+    }
+}

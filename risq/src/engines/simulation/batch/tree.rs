@@ -1,0 +1,214 @@
+//! Steps a large behaviour by reweighing only the commands that the last step affected.
+//!
+//! The trees ignore quantitative constraints, since one charge against a budget would affect every
+//! command. A drawn command that breaks one is struck out and the draw repeated, which leaves the
+//! others in the right proportions.
+
+use super::stepper::{Stepper, retire};
+use super::weight_tree::{Cursor, Shape};
+use crate::Error;
+use crate::core::executable::Readers;
+use crate::core::machine::Machine;
+
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use risq_language::program::{GROUP, is_set};
+
+/// Enough runs for their descents to overlap in the processor, and few enough to stay in its cache.
+pub(super) const CAPACITY: usize = 8;
+/// Trees are a power of two long. Without a gap, their tops would fight for the same cache sets.
+const GAP: usize = 64;
+
+#[derive(Clone, Default)]
+struct Run {
+    state: Vec<u64>,
+    /// Where its tree starts in the forest.
+    tree: usize,
+    /// The groups from which commands have been struck out.
+    trimmed: Vec<usize>,
+    command: usize,
+}
+
+struct Rules<'a> {
+    machine: &'a Machine,
+    readers: &'a Readers,
+    shape: Shape,
+    /// Whether any command can break a constraint.
+    constrained: bool,
+    /// For each command, whether it changes anything.
+    changes: Vec<bool>,
+}
+
+pub(super) struct Trees<'a> {
+    rules: Rules<'a>,
+    initial_tree: Vec<f64>,
+    /// All trees. Its length is a power of two, so that masking an index replaces a bounds check.
+    forest: Vec<f64>,
+    runs: [Run; CAPACITY],
+}
+
+impl Rules<'_> {
+    #[inline(always)]
+    fn reweigh(&self, state: &[u64], tree: &mut [f64], group: usize) {
+        self.shape.set(tree, group, &self.machine.weights(group, state));
+    }
+
+    #[inline]
+    fn draw(&self, run: &Run, tree: &[f64], random: &mut ChaCha8Rng) -> Cursor {
+        Cursor::new(tree, self.shape.roots[self.machine.at(&run.state)], random.next_u64())
+    }
+
+    #[inline]
+    fn leaf(&self, tree: &[f64], mut cursor: Cursor) -> usize {
+        while cursor.node < self.shape.first_leaf {
+            cursor.descend(tree[2 * cursor.node]);
+        }
+        cursor.node
+    }
+
+    /// Takes the leaf's command if it is on offer.
+    #[inline(always)]
+    fn accept(&self, run: &mut Run, tree: &mut [f64], leaf: usize) -> bool {
+        run.command = self.shape.commands[leaf - self.shape.first_leaf] as usize;
+        // A deadlock leads to a leaf without weight, and so does rounding about once in 10¹⁵ draws.
+        tree[leaf] > 0.0 && (!self.constrained || self.fits(run, tree))
+    }
+
+    fn fits(&self, run: &mut Run, tree: &mut [f64]) -> bool {
+        let slot = self.machine.tables.entries[run.command].slot;
+        let fitting = self.machine.fits(slot / GROUP, &run.state);
+        if fitting >> (slot % GROUP) & 1 == 1 {
+            return true;
+        }
+        let weights = self.shape.leaves(tree, slot / GROUP);
+        let kept =
+            std::array::from_fn(
+                |place| if fitting >> place & 1 == 1 { weights[place] } else { 0.0 },
+            );
+        self.shape.set(tree, slot / GROUP, &kept);
+        run.trimmed.push(slot / GROUP);
+        // A group can be reweighed and struck again any number of times.
+        if run.trimmed.len() > 2 * self.machine.tables.constrained.len() {
+            run.trimmed.sort_unstable();
+            run.trimmed.dedup();
+        }
+        false
+    }
+
+    /// Draws until a command is accepted. False at a deadlock.
+    #[cold]
+    fn redraw(&self, run: &mut Run, tree: &mut [f64], random: &mut ChaCha8Rng) -> bool {
+        while tree[self.shape.roots[self.machine.at(&run.state)]] > 0.0 {
+            let leaf = self.leaf(tree, self.draw(run, tree, random));
+            if self.accept(run, tree, leaf) {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+impl<'a> Trees<'a> {
+    pub fn new(machine: &'a Machine) -> Self {
+        let tables = machine.tables;
+        let rules = Rules {
+            machine,
+            readers: tables
+                .readers
+                .get_or_init(|| Readers::new(machine.program(), machine.attacker_index)),
+            shape: Shape::new(machine),
+            constrained: tables.constrained.contains(&true),
+            changes: tables.entries.iter().map(|entry| entry.changes_state()).collect(),
+        };
+        let mut initial_tree = vec![0.0; 2 * rules.shape.first_leaf];
+        (0..machine.tables.constrained.len())
+            .for_each(|group| rules.reweigh(&machine.initial, &mut initial_tree, group));
+        let stride = initial_tree.len() + GAP;
+        let runs = std::array::from_fn(|index| Run {
+            state: machine.initial.clone(),
+            tree: index * stride,
+            ..Run::default()
+        });
+        Self {
+            rules,
+            initial_tree,
+            forest: vec![0.0; (CAPACITY * stride).next_power_of_two()],
+            runs,
+        }
+    }
+
+    /// One descent is a chain of dependent loads, so all go down together, a level at a time.
+    #[inline]
+    fn descend_together(&self, mut cursors: [Cursor; CAPACITY], levels: u32) -> [Cursor; CAPACITY] {
+        let Some(last) = self.forest.len().checked_sub(1) else { return cursors };
+        for _ in 0..levels {
+            for (cursor, run) in cursors.iter_mut().zip(&self.runs) {
+                cursor.descend(self.forest[(run.tree + 2 * cursor.node) & last]);
+            }
+        }
+        cursors
+    }
+}
+
+impl Stepper for Trees<'_> {
+    fn start(&mut self, runs: usize) {
+        for run in &mut self.runs[..runs] {
+            run.state.copy_from_slice(&self.rules.machine.initial);
+            self.forest[run.tree..][..self.initial_tree.len()].copy_from_slice(&self.initial_tree);
+            run.trimmed.clear();
+        }
+    }
+
+    fn choose(&mut self, runs: usize, random: &mut ChaCha8Rng, stuck: &mut Vec<usize>) {
+        let (mut cursors, mut lowest) = ([Cursor::default(); CAPACITY], 1);
+        for (cursor, run) in cursors.iter_mut().zip(&self.runs[..runs]) {
+            *cursor = self.rules.draw(run, &self.forest[run.tree..], random);
+            lowest = lowest.max(cursor.node);
+        }
+        let cursors =
+            self.descend_together(cursors, self.rules.shape.first_leaf.ilog2() - lowest.ilog2());
+        for (position, (run, cursor)) in self.runs[..runs].iter_mut().zip(cursors).enumerate() {
+            let tree = &mut self.forest[run.tree..];
+            let leaf = self.rules.leaf(tree, cursor);
+            if !(self.rules.accept(run, tree, leaf) || self.rules.redraw(run, tree, random)) {
+                stuck.push(position);
+            }
+        }
+    }
+
+    fn chosen(&self, position: usize) -> usize {
+        self.runs[position].command
+    }
+
+    fn advance(&mut self, runs: usize) -> Result<(), Error> {
+        let rules = &self.rules;
+        // Many commands change nothing, such as most failures. A mask skips them without a branch each.
+        let changes =
+            |position: usize| u32::from(rules.changes[self.runs[position].command]) << position;
+        let mut changing: u32 = (0..runs).map(changes).sum();
+        while changing != 0 {
+            let Run { state, tree, trimmed, command } =
+                &mut self.runs[changing.trailing_zeros() as usize];
+            let tree = &mut self.forest[*tree..];
+            rules.machine.apply(*command, state)?;
+            rules.readers.for_each_stale_group(*command, |group| rules.reweigh(state, tree, group));
+            if !trimmed.is_empty() && rules.readers.changes_fits(*command) {
+                trimmed.drain(..).for_each(|group| rules.reweigh(state, tree, group));
+            }
+            changing &= changing - 1;
+        }
+        Ok(())
+    }
+
+    fn retire(&mut self, positions: &[usize], runs: usize) {
+        retire(&mut self.runs[..runs], positions);
+    }
+
+    fn state(&mut self, position: usize) -> &[u64] {
+        &self.runs[position].state
+    }
+
+    fn count_flag(&self, bit: usize, runs: usize) -> Option<u32> {
+        Some(self.runs[..runs].iter().map(|run| u32::from(is_set(&run.state, bit))).sum())
+    }
+}

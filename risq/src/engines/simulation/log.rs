@@ -1,0 +1,108 @@
+//! Event logs in the CSV format of the original tool, which process-mining scripts read.
+
+use crate::Error;
+use crate::core::machine::Machine;
+use crate::core::question::Question;
+use crate::engines::simulation::batch::Batch;
+use risq_language::model::NodeKind;
+use std::io::{BufWriter, Write};
+
+/// Names are identifiers, so no cell needs quoting or could be taken for a formula.
+pub(crate) struct EventLog<'a> {
+    queries: Vec<usize>,
+    out: BufWriter<&'a mut (dyn Write + Send)>,
+    cases: u64,
+}
+
+impl<'a> EventLog<'a> {
+    /// A log of the runs of the queries with these numbers.
+    pub fn new(queries: Vec<usize>, out: &'a mut (dyn Write + Send)) -> Self {
+        Self { queries, out: BufWriter::with_capacity(1 << 16, out), cases: 0 }
+    }
+
+    pub fn covers(&self, question: &Question) -> bool {
+        self.queries.contains(&question.number)
+    }
+
+    pub fn flush(&mut self) -> Result<(), Error> {
+        Ok(self.out.flush()?)
+    }
+
+    /// Replays the commands that the batch has recorded.
+    pub(super) fn write(&mut self, batch: &Batch<'_>) -> Result<(), Error> {
+        let (machine, model) = (batch.machine, batch.machine.model());
+        let nodes: Vec<usize> = (0..model.nodes.len())
+            .filter(|&node| model.nodes[node].kind != NodeKind::Defence)
+            .collect();
+        if self.cases == 0 {
+            let of_nodes = nodes.iter().map(|&node| heading(&model.nodes[node].name.text, "node"));
+            let of_variables =
+                model.variables.iter().map(|each| heading(&each.name.text, "variable"));
+            let names: String = of_nodes.chain(of_variables).map(|name| name + ",").collect();
+            writeln!(self.out, "caseID,time,state,{names}activity")?;
+        }
+        let activities: Vec<String> = machine
+            .attacker()
+            .transitions
+            .iter()
+            .map(|each| model.activity_text(each.action))
+            .collect();
+        let mut deadlocked = vec![false; batch.runs()];
+        for (position, &id) in batch.ids.iter().enumerate() {
+            deadlocked[usize::from(id)] = batch.is_stuck(position);
+        }
+        for (commands, deadlocked) in batch.record.iter().flatten().zip(deadlocked) {
+            self.cases += 1;
+            let (mut state, mut time) = (machine.initial.clone(), -1);
+            self.row(machine, &nodes, time, &state, "reset")?;
+            for &command in commands {
+                machine.apply(command as usize, &mut state)?;
+                time += 1;
+                self.row(
+                    machine,
+                    &nodes,
+                    time,
+                    &state,
+                    &activities[machine.command(command as usize).transition],
+                )?;
+            }
+            let (delay, ending) =
+                if deadlocked { (1, "deadlock") } else { (0, "noMoreStepsNecessary") };
+            self.row(machine, &nodes, time + delay, &state, ending)?;
+        }
+        Ok(())
+    }
+
+    fn row(
+        &mut self,
+        machine: &Machine,
+        nodes: &[usize],
+        time: i64,
+        state: &[u64],
+        activity: &str,
+    ) -> std::io::Result<()> {
+        write!(
+            self.out,
+            "{},{time},{},",
+            self.cases,
+            machine.attacker().states[machine.at(state)].text
+        )?;
+        for &node in nodes {
+            self.out.write_all(if machine.is_active(node, state) {
+                b"true,"
+            } else {
+                b"false,"
+            })?;
+        }
+        for variable in 0..machine.model().variables.len() {
+            write!(self.out, "{:?},", machine.program().register(variable, state))?;
+        }
+        writeln!(self.out, "{activity}")
+    }
+}
+
+/// A script that looks columns up by name must not find a variable where it wants `time`.
+fn heading(name: &str, kind: &str) -> String {
+    let is_taken = matches!(name, "caseID" | "time" | "state" | "activity");
+    if is_taken { format!("{name} ({kind})") } else { name.to_owned() }
+}

@@ -1,0 +1,23 @@
+//! Statistical model checking: answers with confidence intervals, from simulated runs.
+//!
+//! `stages` decides how many runs to take, and `blocks` shares them out. `batch` steps them, `observe`
+//! adds what they show to a `Tally`, and `rows` turns that into intervals. docs/estimates.md states what
+//! is guaranteed.
+
+mod batch;
+mod blocks;
+mod cells;
+mod doubts;
+mod log;
+mod need;
+mod observe;
+mod options;
+mod rows;
+mod stages;
+mod stats;
+mod tally;
+
+pub use batch::Stepping;
+pub(crate) use log::EventLog;
+pub use options::Estimate;
+pub(crate) use stages::{check, estimate};

@@ -1,0 +1,120 @@
+//! The options of an estimate.
+
+use crate::Error;
+use crate::core::question::{Measure, Question};
+use crate::engines::simulation::batch::Stepping;
+
+const DEFAULT_DELTA: f64 = 0.01;
+const DEFAULT_ALPHA: f64 = 0.05;
+const DEFAULT_MAX_STEPS: u64 = 10_000;
+/// Up to here, counts of runs are exact as `f64`.
+const MOST_RUNS: u64 = 1 << 53;
+/// Any smaller, and a tail probability would leave the range of `f64` on the way.
+const LEAST_ALPHA: f64 = 1e-100;
+
+/// The options of [`Study::estimate`](crate::Study::estimate). Each overrides the model's own setting.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Estimate {
+    pub(crate) delta: Option<f64>,
+    pub(crate) alpha: Option<f64>,
+    pub(crate) runs: Option<u64>,
+    pub(crate) seed: u64,
+    pub(crate) max_steps: Option<u64>,
+    stepping: Option<Stepping>,
+}
+
+/// The options that hold for one question.
+#[derive(Clone, Copy)]
+pub(super) struct Settings {
+    pub default_delta: f64,
+    pub alpha: f64,
+    pub runs: Option<u64>,
+    pub seed: u64,
+    pub max_steps: u64,
+    pub stepping: Stepping,
+}
+
+impl Estimate {
+    /// The model's own settings, and the seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The full width of an interval (0.01), for properties without a delta of their own.
+    pub fn delta(mut self, delta: f64) -> Self {
+        self.delta = Some(delta);
+        self
+    }
+
+    /// The chance that an interval misses the true value (0.05).
+    pub fn alpha(mut self, alpha: f64) -> Self {
+        self.alpha = Some(alpha);
+        self
+    }
+
+    /// Takes exactly this many runs, however wide the intervals then are.
+    pub fn runs(mut self, runs: u64) -> Self {
+        self.runs = Some(runs);
+        self
+    }
+
+    /// The seed of the random numbers.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Where runs of a `when` query are cut off, and how long steady-state runs are (10,000).
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.max_steps = Some(steps);
+        self
+    }
+
+    /// For this project's tests and benchmarks. Not part of the API.
+    #[doc(hidden)]
+    pub fn __stepping(mut self, stepping: Stepping) -> Self {
+        self.stepping = Some(stepping);
+        self
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let reason = match *self {
+            Self { delta: Some(delta), .. } if !(delta > 0.0 && delta.is_finite()) => {
+                format!("delta is {delta:?}, but must be a finite number above 0")
+            }
+            Self { alpha: Some(alpha), .. } if !(alpha > 0.0 && alpha < 1.0) => {
+                format!("alpha is {alpha:?}, but must be above 0 and below 1")
+            }
+            Self { runs: Some(runs), .. } if !(1..=MOST_RUNS).contains(&runs) => {
+                format!("the number of runs is {runs}, but must be from 1 to {MOST_RUNS}")
+            }
+            Self { max_steps: Some(0), .. } => "max-steps must be at least 1".to_owned(),
+            _ => return Ok(()),
+        };
+        Err(Error::request(reason))
+    }
+
+    pub(super) fn settings(&self, question: &Question) -> Result<Settings, Error> {
+        let alpha = self.alpha.or(question.settings.alpha).unwrap_or(DEFAULT_ALPHA);
+        if alpha < LEAST_ALPHA {
+            return Err(Error::request(format!(
+                "alpha is {alpha:?}, but must be at least {LEAST_ALPHA:?}"
+            )));
+        }
+        Ok(Settings {
+            default_delta: self.delta.or(question.settings.delta).unwrap_or(DEFAULT_DELTA),
+            alpha,
+            runs: self.runs,
+            seed: self.seed,
+            max_steps: self.max_steps.unwrap_or(DEFAULT_MAX_STEPS),
+            stepping: self.stepping.unwrap_or_default(),
+        })
+    }
+}
+
+impl Settings {
+    pub fn delta(&self, measure: &Measure) -> f64 {
+        measure.delta.unwrap_or(self.default_delta)
+    }
+}

@@ -1,0 +1,193 @@
+//! The attack-defence diagram as a graph.
+
+use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
+use super::text::{Line, Style};
+use crate::core::machine::Machine;
+use crate::presentation::number::{Unit, constant};
+use risq_language::expr::constant_values;
+use risq_language::model::{Edge, Gate, Model, NodeKind};
+use std::collections::HashSet;
+
+const NAME_WIDTH: f64 = 190.0;
+const FACT_WIDTH: f64 = 150.0;
+/// A node shows no more facts than this; its tooltip has them all.
+const MOST_FACTS: usize = 8;
+
+/// `chances` has each node's probability, if the nodes are to be shaded by it.
+pub fn graph(machine: &Machine, chances: Option<&[f64]>) -> Graph {
+    let model = machine.model();
+    let mut graph = Graph {
+        title: format!("{}: attacks and defences", model.name.text),
+        subtitle: format!("Attacker {}", machine.describe_scenario()),
+        nodes: Vec::new(),
+        links: Vec::new(),
+        legend: legend(model),
+    };
+    for (index, (facts, depth)) in facts(machine).into_iter().zip(depths(model)).enumerate() {
+        graph.nodes.push(node(model, index, &facts, chances.map(|chances| chances[index]), depth));
+    }
+    for edge in &model.edges {
+        add_edge(&mut graph, model, edge);
+    }
+    for (to, node) in model.nodes.iter().enumerate() {
+        let trigger = |&from| Link { from, to, stroke: Stroke::Trigger, label: Vec::new() };
+        graph.links.extend(node.triggers.iter().map(trigger));
+    }
+    graph
+}
+
+pub fn kind(kind: NodeKind) -> Kind {
+    match kind {
+        NodeKind::Attack => Kind::Attack,
+        NodeKind::Defence => Kind::Defence,
+        NodeKind::Countermeasure => Kind::Countermeasure,
+    }
+}
+
+fn node(model: &Model, index: usize, facts: &[String], chance: Option<f64>, depth: usize) -> Node {
+    let name = &model.nodes[index].name;
+    let mut lines = Line::wrapped(&name.text, Style::Name, NAME_WIDTH, 4);
+    lines.extend(chance.map(|chance| Line::new(Unit::Probability.show(chance), Style::Name)));
+    for fact in facts.iter().take(MOST_FACTS) {
+        lines.extend(Line::wrapped(fact, Style::Detail, FACT_WIDTH, 3));
+    }
+    if facts.len() > MOST_FACTS {
+        lines.push(Line::new(format!("and {} more", facts.len() - MOST_FACTS), Style::Detail));
+    }
+    let told = [&name.text, &name.doc].into_iter().chain(facts).filter(|text| !text.is_empty());
+    Node {
+        id: name.text.clone(),
+        kind: kind(model.nodes[index].kind),
+        lines,
+        tooltip: told.map(String::as_str).collect::<Vec<_>>().join("\n"),
+        shade: chance.unwrap_or(TINT),
+        depth,
+    }
+}
+
+/// What the scenario says of each node.
+fn facts(machine: &Machine) -> Vec<Vec<String>> {
+    let model = machine.model();
+    let values = constant_values(&model.exprs, &machine.parameters);
+    let mut facts = vec![Vec::new(); model.nodes.len()];
+    for attribute in &model.attributes {
+        for &(node, value) in &attribute.values {
+            facts[node].push(format!("{} = {}", attribute.name.text, constant(values[value])));
+        }
+    }
+    for (node, facts) in model.nodes.iter().zip(&mut facts) {
+        let detection = |rate: usize| format!("detection {}", Unit::Probability.show(values[rate]));
+        facts.extend(node.detection_rate.map(detection));
+    }
+    add_effectiveness(machine, &values, &mut facts);
+    for &node in &machine.attacker().initial_nodes {
+        facts[node].push("held at the start".to_owned());
+    }
+    facts
+}
+
+/// Only the first entry that matches counts, so later ones show just what is left to them.
+fn add_effectiveness(machine: &Machine, values: &[f64], facts: &mut [Vec<String>]) {
+    let model = machine.model();
+    let mut covered = vec![HashSet::new(); facts.len()];
+    let mut covers_all = vec![false; facts.len()];
+    for entry in &model.effectiveness {
+        let applies = entry.attackers.as_ref().is_none_or(|a| a.contains(&machine.attacker_index));
+        if !applies || covers_all[entry.defence] {
+            continue;
+        }
+        let covered = &mut covered[entry.defence];
+        let against = match &entry.attacks {
+            Some(attacks) => {
+                let new = attacks.iter().filter(|&&attack| covered.insert(attack));
+                new.map(|&attack| model.nodes[attack].name.text.as_str()).collect()
+            }
+            None if covered.is_empty() => vec!["any attack"],
+            None => vec!["other attacks"],
+        };
+        covers_all[entry.defence] = entry.attacks.is_none();
+        if !against.is_empty() {
+            let share = Unit::Probability.show(values[entry.value]);
+            facts[entry.defence].push(format!("{share} against {}", against.join(", ")));
+        }
+    }
+}
+
+/// Twice the longest way down to each node, which leaves the odd depths to gates.
+fn depths(model: &Model) -> Vec<usize> {
+    let mut children = vec![Vec::new(); model.nodes.len()];
+    let mut parents_left = vec![0_usize; model.nodes.len()];
+    for edge in &model.edges {
+        children[edge.parent].extend(&edge.children);
+        edge.children.iter().for_each(|&child| parents_left[child] += 1);
+    }
+    let mut depths = vec![0; model.nodes.len()];
+    let mut ready: Vec<usize> = (0..depths.len()).filter(|&node| parents_left[node] == 0).collect();
+    while let Some(parent) = ready.pop() {
+        for &child in &children[parent] {
+            depths[child] = usize::max(depths[child], depths[parent] + 2);
+            parents_left[child] -= 1;
+            if parents_left[child] == 0 {
+                ready.push(child);
+            }
+        }
+    }
+    depths
+}
+
+/// With one child all gates mean the same, so none is drawn.
+fn shown_gate(edge: &Edge) -> Option<Gate> {
+    (edge.children.len() > 1).then_some(edge.gate)
+}
+
+fn add_edge(graph: &mut Graph, model: &Model, edge: &Edge) {
+    let stroke = if model.is_opposition(edge) { Stroke::Opposition } else { Stroke::Refinement };
+    let mut from = edge.parent;
+    if let Some(gate) = shown_gate(edge) {
+        let text = match gate {
+            Gate::Or => "OR".to_owned(),
+            Gate::And => "AND".to_owned(),
+            Gate::Ordered => "OAND".to_owned(),
+            Gate::AtLeast(k) => format!("{k} of {}", edge.children.len()),
+        };
+        from = graph.nodes.len();
+        graph.links.push(Link { from: edge.parent, to: from, stroke, label: Vec::new() });
+        graph.nodes.push(Node {
+            // No name has a space.
+            id: format!("gate {from}"),
+            kind: Kind::Gate,
+            lines: vec![Line::new(&text, Style::Strong)],
+            tooltip: text,
+            shade: TINT,
+            depth: graph.nodes[edge.parent].depth + 1,
+        });
+    }
+    for (place, &to) in edge.children.iter().enumerate() {
+        let order = (shown_gate(edge) == Some(Gate::Ordered))
+            .then(|| vec![Line::new((place + 1).to_string(), Style::Strong)]);
+        graph.links.push(Link { from, to, stroke, label: order.into_iter().collect() });
+    }
+}
+
+/// Explains what the diagram has, and nothing else.
+fn legend(model: &Model) -> Vec<(Sample, &'static str)> {
+    let shape = |of: NodeKind| {
+        (model.nodes.iter().any(|node| node.kind == of), Sample::Shape(kind(of)), kind(of).word())
+    };
+    let has_side = |opposes| model.edges.iter().any(|edge| model.is_opposition(edge) == opposes);
+    let has_gate = |is: fn(Gate) -> bool| model.edges.iter().filter_map(shown_gate).any(is);
+    let has_trigger = model.nodes.iter().any(|node| !node.triggers.is_empty());
+    let entries = [
+        shape(NodeKind::Attack),
+        shape(NodeKind::Defence),
+        shape(NodeKind::Countermeasure),
+        (has_side(false), Sample::Stroke(Stroke::Refinement), "needs"),
+        (has_side(true), Sample::Stroke(Stroke::Opposition), "is opposed by"),
+        (has_trigger, Sample::Stroke(Stroke::Trigger), "triggers, if detected"),
+        (has_gate(|gate| gate == Gate::Or), Sample::Gate("OR"), "any one"),
+        (has_gate(|gate| gate == Gate::And), Sample::Gate("AND"), "all"),
+        (has_gate(|gate| gate == Gate::Ordered), Sample::Gate("OAND"), "all, in numbered order"),
+        (has_gate(|gate| matches!(gate, Gate::AtLeast(_))), Sample::Gate("k of n"), "at least k"),
+    ];
+    entries.into_iter().filter(|entry| entry.0).map(|(_, sample, words)| (sample, words)).collect()
+}

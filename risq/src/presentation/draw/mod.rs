@@ -1,0 +1,68 @@
+//! Pictures: the diagram and the attacker's behaviour as SVG or DOT, and plots of results as SVG.
+//!
+//! `diagram` and `behaviour` say what to show, as a `Graph`; `svg` and `dot` print one.
+
+mod behaviour;
+mod canvas;
+mod diagram;
+mod dot;
+mod graph;
+mod layout;
+
+mod plain_dot;
+pub(crate) mod plot;
+mod shapes;
+mod svg;
+pub(crate) mod text;
+
+pub(crate) use canvas::Image;
+
+use crate::core::machine::Machine;
+
+use risq_language::model::Node;
+
+/// The format of a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PictureFormat {
+    /// A finished image, which browsers show.
+    #[default]
+    Svg,
+    /// A description for Graphviz to lay out.
+    Dot,
+    /// DOT for programs to read, such as process-mining scripts: a line for each edge, and no legend.
+    PlainDot,
+}
+
+pub(crate) fn diagram(machine: &Machine, format: PictureFormat) -> String {
+    match format {
+        PictureFormat::Svg => svg::image(&diagram::graph(machine, None)).svg,
+        PictureFormat::Dot => dot::write(&diagram::graph(machine, None)),
+        PictureFormat::PlainDot => plain_dot::diagram(machine),
+    }
+}
+
+pub(crate) fn behaviour(machine: &Machine, format: PictureFormat) -> String {
+    match format {
+        PictureFormat::Svg => svg::image(&behaviour::graph(machine)).svg,
+        PictureFormat::Dot => dot::write(&behaviour::graph(machine)),
+        PictureFormat::PlainDot => plain_dot::behaviour(machine),
+    }
+}
+
+/// `shading` has each node's probability, and a caption that explains them.
+pub(crate) fn diagram_image(machine: &Machine, shading: Option<(&[f64], &str)>) -> Image {
+    let (chances, caption) = shading.unzip();
+    let mut graph = diagram::graph(machine, chances);
+    graph.subtitle.extend(caption.map(|caption| format!(". {caption}")));
+    svg::image(&graph)
+}
+
+pub(crate) fn behaviour_image(machine: &Machine) -> Image {
+    svg::image(&behaviour::graph(machine))
+}
+
+/// Such as `attack`.
+pub(crate) fn kind_of(node: &Node) -> &'static str {
+    diagram::kind(node.kind).word()
+}

@@ -1,0 +1,16 @@
+//! Results and models for people and for other programs: tables, JSON, CSV, pictures, reports and
+//! exports. All of it returns text, or writes to what it is given.
+
+mod csv;
+pub mod draw;
+pub mod export;
+mod grid;
+pub mod number;
+pub mod report;
+pub mod results;
+mod section;
+mod sparkline;
+mod table;
+pub mod text;
+mod thin;
+mod trace;

@@ -1,0 +1,162 @@
+//! The parts of the report that are made from profiles of attackers.
+
+use super::html::{self, Html, element, note, optional, table};
+use super::profile::Profile;
+use crate::core::words::counted;
+use crate::engines::trace::Deadlocks;
+use crate::presentation::draw::{self, Image};
+use crate::presentation::number::Unit;
+use crate::presentation::thin;
+use crate::studies::Plan;
+use crate::{Outcome, Row};
+use risq_language::model::Name;
+
+/// Beyond these, the table lists only nodes that have a description.
+const MOST_NODES: usize = 30;
+const MOST_CAUSES: usize = 8;
+/// A picture is shrunk to the page unless it is wider or taller than this; then it scrolls.
+const LARGEST_SHRUNK: (f64, f64) = (1500.0, 2400.0);
+
+pub fn diagrams(plan: &Plan, profiles: &[Profile]) -> Html {
+    let left_out = thin::share(profiles.len(), plan.attackers.len(), "attackers")
+        .map(|share| format!("From here on, the report shows the first {share}."));
+    let is_sweep = plan.values.iter().any(|values| values.len() > 1);
+    let point = if is_sweep {
+        "From here on, each attacker is shown at one point of the sweep."
+    } else {
+        ""
+    };
+    let content = element("h2", "Attacks and defences")
+        + note(left_out.unwrap_or_default())
+        + note(point)
+        + each(profiles, diagram)
+        + nodes(plan, profiles);
+    element("section id=diagram", content)
+}
+
+pub fn deadlocks(profiles: &[Profile]) -> Html {
+    let part = |profile: &Profile| match &profile.deadlocks {
+        Ok(deadlocks) => causes(deadlocks),
+        Err(error) => element("p class=alert", format!("No runs could be followed: {error}.")),
+    };
+    let explanation = "A run deadlocks when the attacker has no step left, be it finished or stuck. \
+                       Its values then stay as they are.";
+    let content = element("h2", "Where runs deadlock") + note(explanation) + each(profiles, part);
+    element("section id=deadlocks", content)
+}
+
+pub fn behaviours(profiles: &[Profile]) -> Html {
+    let part = |profile: &Profile| {
+        optional("p", &profile.machine.attacker().name.doc)
+            + picture(draw::behaviour_image(&profile.machine))
+    };
+    let explanation = "At each step the attacker takes one of the transitions that are possible, \
+                       in proportion to their rates.";
+    let content =
+        element("h2", "How the attacker behaves") + note(explanation) + each(profiles, part);
+    element("section id=behaviour", content)
+}
+
+/// Each attacker's part, under its name if there are several.
+fn each(profiles: &[Profile], part: impl Fn(&Profile) -> Html) -> Html {
+    let titled = |profile: &Profile| {
+        optional("h3", if profiles.len() > 1 { name(profile) } else { "" }) + part(profile)
+    };
+    profiles.iter().map(titled).collect()
+}
+
+fn name(profile: &Profile) -> &str {
+    &profile.machine.attacker().name.text
+}
+
+fn diagram(Profile { machine, step, chances, .. }: &Profile) -> Html {
+    match chances {
+        Ok(Outcome { rows, runs, .. }) => {
+            let values: Vec<f64> = rows.iter().map(|row| row.value.unwrap_or_default()).collect();
+            let source = match runs {
+                Some(runs) => format!("Estimated from {}.", counted(*runs, "run")),
+                None => "Exact values.".to_owned(),
+            };
+            let caption = format!(
+                "Shades and bold figures give the probability of being active at step {step}. {source}"
+            );
+            picture(draw::diagram_image(machine, Some((&values, &caption))))
+        }
+        Err(error) => {
+            element("p class=alert", format!("The diagram could not be shaded: {error}."))
+                + picture(draw::diagram_image(machine, None))
+        }
+    }
+}
+
+fn picture(Image { svg, size }: Image) -> Html {
+    let tag = match (size.width > LARGEST_SHRUNK.0, size.height > LARGEST_SHRUNK.1) {
+        (false, false) => "figure class=picture",
+        (true, false) => "figure class='picture wide'",
+        (false, true) => "figure class='picture tall'",
+        (true, true) => "figure class='picture wide tall'",
+    };
+    let scrolls = size.width > LARGEST_SHRUNK.0 || size.height > LARGEST_SHRUNK.1;
+    let hint =
+        if scrolls { "This picture is large: scroll within it to see the rest." } else { "" };
+    optional("p class='note on-screen'", hint) + element(tag, Html::trusted(svg))
+}
+
+fn nodes(plan: &Plan, profiles: &[Profile]) -> Html {
+    let nodes = &plan.executable.model.nodes;
+    let shown = nodes
+        .iter()
+        .enumerate()
+        .filter(|(index, node)| *index < MOST_NODES || !node.name.doc.is_empty());
+    let cell = |row: &Row| {
+        let (row, unit) = (Some(row), Unit::Probability);
+        let tag = if profiles.len() == 1 { "span class='note beside'" } else { "small" };
+        html::value(row, unit) + optional(tag, html::interval(row, unit))
+    };
+    let lines = shown.map(|(index, node)| {
+        let rows = profiles.iter().map(|each| each.chances.as_ref().ok()?.rows.get(index));
+        let Name { text, doc } = &node.name;
+        let told = match profiles.len() {
+            ..=2 => [text, draw::kind_of(node), doc].map(Html::from),
+            // The attackers need the room.
+            _ => [Html::from(text) + optional("small", doc), Html::default(), Html::default()],
+        };
+        told.into_iter().chain(rows.map(|row| row.map(cell).unwrap_or_default())).collect()
+    });
+    let lines: Vec<Vec<Html>> = lines.collect();
+    let attackers = profiles.iter().map(|profile| {
+        Html::from(name(profile)) + element("small", format!("active at step {}", profile.step))
+    });
+    let left_out = thin::share(lines.len(), nodes.len(), "nodes")
+        .map(|share| format!("The table has {share}; the diagram has them all."));
+    let headings = ["Node", "Kind", "Description"].map(Html::from).into_iter().chain(attackers);
+    table(headings.collect(), lines) + note(left_out.unwrap_or_default())
+}
+
+fn causes(deadlocks: &Deadlocks) -> Html {
+    let Deadlocks { runs, running, groups, .. } = deadlocks;
+    let (followed, steps) = (counted(*runs, "simulated run"), counted(deadlocks.steps, "step"));
+    if groups.is_empty() {
+        return element("p", format!("None of {followed} deadlocks within {steps}."));
+    }
+    let share = Unit::Probability.show((runs - running) as f64 / *runs as f64);
+    let lines = groups.iter().take(MOST_CAUSES).map(|group| {
+        vec![
+            html::chance(group.share),
+            Html::from(&group.state),
+            group.reached.as_ref().map(Html::from).unwrap_or_default(),
+            html::message(&group.cause),
+        ]
+    });
+    let left_out = thin::share(lines.len(), groups.len(), "cases")
+        .map(|share| format!("The table has the most common {share}."));
+    element(
+        "p",
+        Html::from(format!("Of {followed}, "))
+            + element("b", share)
+            + format!(" deadlock within {steps}."),
+    ) + table(
+        ["Share of runs", "Attacker state", "Goal reached", "Cause"].map(Html::from).into(),
+        lines.collect(),
+    ) + note(left_out.unwrap_or_default())
+}

@@ -1,0 +1,7 @@
+//! Many scenarios and questions, answered by either engine.
+
+mod plan;
+mod sweep;
+
+pub(crate) use plan::{MOST_SCENARIOS, Plan};
+pub(crate) use sweep::{Engine, run};
