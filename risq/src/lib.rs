@@ -48,6 +48,7 @@ mod engines;
 mod core;
 
 pub use api::chain::Chain;
+pub use api::decisions;
 pub use api::model::{Attacker, AttackerState, Attribute, Model, Named, Node, Parameter, Variable};
 pub use api::query::{Property, Query};
 pub use api::scenario::{Run, Scenario, Step};

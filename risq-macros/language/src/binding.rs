@@ -1,13 +1,32 @@
 //! Gives parameters their values and checks what depends on them: at compile time for the defaults,
 //! and at run time for each scenario.
 
+use crate::distribution::Distribution;
 use crate::expr::{ExprId, constant_values, constants};
-use crate::model::Model;
+use crate::model::{Combiner, Model};
 use crate::program::counter::LARGEST_AMOUNT;
 use crate::program::{Op, Program, combine, is_set};
+use fixedbitset::FixedBitSet;
 
 /// Leaves room to add up the rates of the largest model without overflow.
 const LARGEST_RATE: f64 = 1e300;
+
+/// What a scenario chooses besides its attacker.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Binding {
+    pub parameters: Vec<f64>,
+    /// The defensive nodes that are absent.
+    pub absent: FixedBitSet,
+}
+
+impl Binding {
+    /// The model's defaults.
+    pub fn new(model: &Model) -> Self {
+        let mut absent = FixedBitSet::with_capacity(model.nodes.len());
+        absent.extend((0..model.nodes.len()).filter(|&node| model.nodes[node].is_optional));
+        Self { parameters: model.default_parameters(), absent }
+    }
+}
 
 /// A value that the model may not have.
 #[derive(Clone, Debug)]
@@ -21,6 +40,8 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
     const PROBABILITY: (f64, f64, &str) = (0.0, 1.0, "between 0 and 1");
     const FINITE: (f64, f64, &str) = (f64::MIN, f64::MAX, "a finite number");
     const AMOUNT: (f64, f64, &str) = (-LARGEST_AMOUNT, LARGEST_AMOUNT, "finite (within ±1e200)");
+    const LOSS: (f64, f64, &str) = (0.0, 1e100, "from 0 to 1e100");
+    const CAMPAIGNS: (f64, f64, &str) = (0.0, 1e6, "from 0 to 1e6");
     const RATE: (f64, f64, &str) = (0.0, LARGEST_RATE, "0 or more, and finite (at most 1e300)");
 
     let values = constant_values(&model.exprs, parameters);
@@ -39,6 +60,14 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
         });
     }
     for node in &model.nodes {
+        for chance in &node.chances {
+            require(chance.value, PROBABILITY, &|| {
+                format!("the success probability of `{}`", node.name.text)
+            });
+        }
+        for &number in node.loss.iter().flat_map(Distribution::numbers) {
+            require(number, LOSS, &|| format!("the loss of `{}`", node.name.text));
+        }
         if let Some(rate) = node.detection_rate {
             require(rate, PROBABILITY, &|| format!("the detection rate of `{}`", node.name.text));
         }
@@ -49,17 +78,25 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
         });
     }
     for attribute in &model.attributes {
+        let range = if attribute.combiner == Combiner::Any { PROBABILITY } else { AMOUNT };
         for &(node, value) in &attribute.values {
-            require(value, AMOUNT, &|| format!("`{}` of `{}`", attribute.name.text, name(node)));
+            require(value, range, &|| format!("`{}` of `{}`", attribute.name.text, name(node)));
         }
     }
     // A rate that reads the state is checked in each state where it is used.
     let is_constant = constants(&model.exprs);
     for attacker in &model.attackers {
+        if let Some(rate) = attacker.campaign_rate {
+            require(rate, CAMPAIGNS, &|| format!("the campaign rate of `{}`", attacker.name.text));
+        }
         for transition in attacker.transitions.iter().filter(|each| is_constant[each.rate.expr]) {
             let what = || format!("the rate of `{}`", model.transition_text(attacker, transition));
             require(transition.rate.expr, RATE, &what);
         }
+    }
+    for loss in model.nodes.iter().filter_map(|node| node.loss.as_ref()) {
+        let rule = loss.map(|&number| values[number]).fault();
+        faults.extend(rule.map(|rule| Fault { expr: loss.numbers()[0], message: rule.to_owned() }));
     }
     faults
 }
@@ -84,9 +121,9 @@ pub fn initial_faults(
         .collect()
 }
 
-pub fn initial_state(program: &Program, attacker: usize, parameters: &[f64]) -> Vec<u64> {
+pub fn initial_state(program: &Program, attacker: usize, binding: &Binding) -> Vec<u64> {
     let mut state = vec![0; program.words()];
-    let constants = evaluate(program, parameters, &state);
+    let constants = evaluate(program, binding, &state);
     for &bit in &program.attackers[attacker].initial_bits {
         state[bit / 64] |= 1 << (bit % 64);
     }
@@ -100,13 +137,14 @@ pub fn initial_state(program: &Program, attacker: usize, parameters: &[f64]) -> 
 /// The value of every operation in one state at step 0, with conditions as 0 and 1.
 ///
 /// It serves set-up and explanations, and takes `deadlocked` to be false.
-pub fn evaluate(program: &Program, parameters: &[f64], state: &[u64]) -> Vec<f64> {
+pub fn evaluate(program: &Program, binding: &Binding, state: &[u64]) -> Vec<f64> {
     let mut values: Vec<f64> = Vec::with_capacity(program.ops.len());
     for op in &program.ops {
         values.push(match *op {
             Op::Bit(bit) => f64::from(is_set(state, bit)),
             Op::Register(register) => program.register(register, state),
-            Op::Parameter(parameter) => parameters[parameter],
+            Op::Parameter(parameter) => binding.parameters[parameter],
+            Op::Present(node) => f64::from(!binding.absent.contains(node)),
             Op::Steps | Op::Deadlocked => 0.0,
             _ => combine(op, |operand| values[operand]),
         });

@@ -87,13 +87,13 @@ fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagn
     if model.constraints.is_empty() {
         return;
     }
-    let parameters = model.default_parameters();
+    let defaults = binding::Binding::new(model);
     // Attackers that start with the same nodes break the same constraints.
     let mut starts = HashSet::new();
     let is_new = |&attacker: &usize| starts.insert(&model.attackers[attacker].initial_nodes);
     for attacker in (0..model.attackers.len()).filter(is_new) {
-        let state = binding::initial_state(program, attacker, &parameters);
-        let values = binding::evaluate(program, &parameters, &state);
+        let state = binding::initial_state(program, attacker, &defaults);
+        let values = binding::evaluate(program, &defaults, &state);
         checked.report(binding::initial_faults(model, program, attacker, &values), errors);
     }
 }

@@ -110,7 +110,7 @@ fn classify(rest: &str) -> (Kind, usize) {
         [b'/', b'*', ..] => (Kind::Invalid, rest.len()),
         [b'-', b'>', ..] | [b'<' | b'>' | b'=' | b'!', b'=', ..] => (Kind::Symbol, 2),
         [b'&', b'&', ..] | [b'|', b'|', ..] | [b'=', b'>' | b'<', ..] => (Kind::Invalid, 2),
-        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b':', ..]
+        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b':' | b'~', ..]
         | [b'+' | b'-' | b'*' | b'/' | b'^' | b'<' | b'>' | b'=' | b'!', ..] => (Kind::Symbol, 1),
         // There are no escapes, so that Windows paths read as they are written.
         [quote @ (b'"' | b'\''), ..] => match rest[1..].find([char::from(*quote), '\n']) {

@@ -5,9 +5,11 @@
 //! pinned by `risq`, and it promises no stable API.
 #![allow(missing_docs, reason = "public only to risq's own crates")]
 
+pub mod adtool;
 pub mod binding;
 mod check;
 pub mod diagnostic;
+pub mod distribution;
 pub mod expr;
 mod front;
 pub mod graph;
@@ -17,6 +19,7 @@ mod limits;
 mod lower;
 pub mod model;
 mod notes;
+mod open;
 mod parse;
 pub mod program;
 pub mod source;
@@ -27,3 +30,4 @@ pub mod text;
 mod warn;
 
 pub use front::{Accepted, Rejected, analyse, ask};
+pub use open::{Opened, open};

@@ -3,6 +3,10 @@
 pub const NODES: usize = 10_000;
 /// Of all behaviours together.
 pub const TRANSITIONS: usize = 50_000;
+/// Failed attempts at one node.
+pub const TRIES: u32 = 1_000_000;
+/// XML elements inside each other.
+pub const XML_NESTING: usize = 1_000;
 /// Parentheses inside each other.
 pub const NESTING: usize = 128;
 pub const FILE_MEGABYTES: u64 = 16;

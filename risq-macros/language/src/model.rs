@@ -1,5 +1,6 @@
 //! The checked model: what the user wrote, with every name resolved to an index.
 
+use crate::distribution::Distribution;
 use crate::expr::{Expr, ExprId, Written};
 
 /// The most result rows that one query may have.
@@ -27,6 +28,8 @@ pub struct Model {
     /// Those with a behaviour, in the order of the behaviours. Never empty.
     pub attackers: Vec<Attacker>,
     pub default_attacker: usize,
+    /// The actions that are the world's doing, and no move of the attacker's.
+    pub chance_actions: Vec<Action>,
     pub queries: Vec<Query>,
     pub simulate: Option<Simulate>,
     pub export: Option<Export>,
@@ -35,6 +38,8 @@ pub struct Model {
 #[derive(Clone, Debug, Default)]
 pub struct Name {
     pub text: String,
+    /// What pictures and reports show in its place, or empty.
+    pub title: String,
     /// Its `///` comment, or empty.
     pub doc: String,
 }
@@ -50,6 +55,8 @@ pub enum Semantics {
 pub struct Parameter {
     pub name: Name,
     pub default: f64,
+    /// How uncertain it is.
+    pub guess: Option<Distribution<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +73,19 @@ pub struct Node {
     pub detection_rate: Option<ExprId>,
     /// Countermeasures only: the attacks whose detection triggers this one, each once.
     pub triggers: Vec<usize>,
+    /// Attacks only: its success probabilities, of which the first match counts.
+    pub chances: Vec<Chance>,
+    /// Attacks only: what it costs the defender when it succeeds.
+    pub loss: Option<Distribution<ExprId>>,
+    /// Defensive nodes only: whether it is absent unless a scenario brings it in.
+    pub is_optional: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chance {
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<usize>>,
+    pub value: ExprId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,8 +124,18 @@ pub struct Effectiveness {
 #[derive(Clone, Debug)]
 pub struct Attribute {
     pub name: Name,
+    pub combiner: Combiner,
     /// Pairs of a node and its value; a node occurs once.
     pub values: Vec<(usize, ExprId)>,
+}
+
+/// How a charge joins an attribute's total, which starts at 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Combiner {
+    Sum,
+    Max,
+    /// The chance that any of several independent things happens.
+    Any,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -114,6 +144,8 @@ pub enum Action {
     User(usize),
     Succeed(usize),
     Fail(usize),
+    /// Succeeds or fails by itself.
+    Attempt(usize),
     Remove(usize),
     Query(usize),
 }
@@ -126,6 +158,12 @@ pub struct Attacker {
     pub transitions: Vec<Transition>,
     /// Distinct attack nodes, in the order of activation.
     pub initial_nodes: Vec<usize>,
+    /// Whether it has no written behaviour. It then has one state, and an `attempt` for each attack.
+    pub follows_diagram: bool,
+    /// How many `attempt`s at one node may fail. `None` is unlimited.
+    pub tries: Option<u32>,
+    /// Its mean number of campaigns a year.
+    pub campaign_rate: Option<ExprId>,
 }
 
 #[derive(Clone, Debug)]
@@ -213,6 +251,48 @@ impl Model {
         roots
     }
 
+    /// The nodes of either side that are no node's child.
+    pub fn roots(&self) -> Vec<usize> {
+        let mut is_child = vec![false; self.nodes.len()];
+        self.edges.iter().flat_map(|edge| &edge.children).for_each(|&child| is_child[child] = true);
+        (0..self.nodes.len()).filter(|&node| !is_child[node]).collect()
+    }
+
+    /// For each node, the edges that refine it.
+    pub fn refinements(&self) -> Vec<Vec<&Edge>> {
+        self.edges_by_parent(false)
+    }
+
+    /// For each node, the edges that oppose it.
+    pub fn oppositions(&self) -> Vec<Vec<&Edge>> {
+        self.edges_by_parent(true)
+    }
+
+    fn edges_by_parent(&self, opposing: bool) -> Vec<Vec<&Edge>> {
+        let mut edges = vec![Vec::new(); self.nodes.len()];
+        for edge in self.edges.iter().filter(|edge| self.is_opposition(edge) == opposing) {
+            edges[edge.parent].push(edge);
+        }
+        edges
+    }
+
+    /// For each node, whether it has a success probability or an attribute, for any attacker.
+    pub fn have_numbers(&self) -> Vec<bool> {
+        let mut have: Vec<bool> = self.nodes.iter().map(|node| !node.chances.is_empty()).collect();
+        self.attributes
+            .iter()
+            .flat_map(|each| &each.values)
+            .for_each(|&(node, _)| have[node] = true);
+        have
+    }
+
+    /// The attack's success probability for this attacker; `None` stands for 1.
+    pub fn chance(&self, attacker: usize, attack: usize) -> Option<ExprId> {
+        let applies =
+            |each: &&Chance| each.attackers.as_ref().is_none_or(|all| all.contains(&attacker));
+        self.nodes[attack].chances.iter().find(applies).map(|chance| chance.value)
+    }
+
     pub fn default_parameters(&self) -> Vec<f64> {
         self.parameters.iter().map(|parameter| parameter.default).collect()
     }
@@ -237,6 +317,7 @@ impl Model {
             Action::User(action) => return self.actions[action].text.clone(),
             Action::Succeed(node) => ("succ", node),
             Action::Fail(node) => ("fail", node),
+            Action::Attempt(node) => ("attempt", node),
             Action::Remove(node) => ("remove", node),
             Action::Query(node) => ("query", node),
         };
@@ -260,6 +341,40 @@ impl Model {
             transition.rate.text,
             attacker.states[transition.target].text
         )
+    }
+}
+
+impl Name {
+    pub fn new(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    /// The title, or without one the name.
+    pub fn shown(&self) -> &str {
+        if self.title.is_empty() { &self.text } else { &self.title }
+    }
+}
+
+impl Action {
+    pub fn node(self) -> Option<usize> {
+        match self {
+            Self::User(_) => None,
+            Self::Succeed(node)
+            | Self::Fail(node)
+            | Self::Attempt(node)
+            | Self::Remove(node)
+            | Self::Query(node) => Some(node),
+        }
+    }
+}
+
+impl Combiner {
+    pub fn apply(self, total: f64, charge: f64) -> f64 {
+        match self {
+            Self::Sum => total + charge,
+            Self::Max => total.max(charge),
+            Self::Any => 1.0 - (1.0 - total) * (1.0 - charge),
+        }
     }
 }
 

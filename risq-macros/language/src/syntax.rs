@@ -1,9 +1,10 @@
 //! The model as parsed: well formed, but with no name looked up yet.
 
 use crate::diagnostic::Place;
+use crate::distribution::Distribution;
 use crate::expr::Expr;
-use crate::model::{Action as ResolvedAction, Gate, NodeKind, Semantics};
-use std::collections::HashSet;
+use crate::model::{Action as ResolvedAction, Combiner, Gate, NodeKind, Semantics};
+use std::collections::{HashMap, HashSet};
 
 /// Not reserved: it is a condition of queries and labels only in models that do not declare it.
 pub const DEADLOCKED: &str = "deadlocked";
@@ -15,6 +16,10 @@ pub struct Syntax {
     pub silences_warnings: bool,
     pub parameters: Vec<Assignment>,
     pub variables: Vec<Assignment>,
+    /// By the parameter's index.
+    pub guesses: Vec<(usize, Distribution<Expression>)>,
+    /// By the offset of the name that they follow.
+    pub titles: HashMap<usize, String>,
     pub attacks: Vec<Name>,
     pub defences: Vec<Name>,
     /// Each with its triggers.
@@ -23,7 +28,12 @@ pub struct Syntax {
     pub attackers: Vec<Name>,
     pub effectiveness: Vec<Effectiveness>,
     pub detection_rates: Vec<Assignment>,
-    pub attributes: Vec<(Name, Vec<Assignment>)>,
+    pub chances: Vec<Chance>,
+    pub optional: Vec<Name>,
+    pub chance_actions: Vec<Action>,
+    pub campaign_rates: Vec<Assignment>,
+    pub losses: Vec<(Name, Distribution<Expression>)>,
+    pub attributes: Vec<Attribute>,
     pub constraints: Vec<Expression>,
     pub actions: Vec<Name>,
     pub action_constraints: Vec<(Action, Expression)>,
@@ -59,6 +69,13 @@ impl Syntax {
         attacks
             .chain(defences)
             .chain(countermeasures.map(|(name, _)| (name, NodeKind::Countermeasure)))
+    }
+}
+
+impl Action {
+    pub fn name(&self) -> &Name {
+        let (Self::User(name) | Self::OnNode(_, name)) = self;
+        name
     }
 }
 
@@ -121,6 +138,21 @@ pub struct Effectiveness {
 }
 
 #[derive(Debug)]
+pub struct Chance {
+    pub attack: Name,
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<Name>>,
+    pub value: Expression,
+}
+
+#[derive(Debug)]
+pub struct Attribute {
+    pub name: Name,
+    pub combiner: Combiner,
+    pub values: Vec<Assignment>,
+}
+
+#[derive(Debug)]
 pub enum Action {
     User(Name),
     /// Such as `succ(node)`. The function makes the action from the node's index.
@@ -132,7 +164,9 @@ pub struct Behaviour {
     /// Its `begin attack`.
     pub opening: Place,
     pub attacker: Name,
-    /// Never empty.
+    /// Where `tries` is set, and its value unless that is `unlimited`.
+    pub tries: Option<(Place, Option<u32>)>,
+    /// Empty if the attacker follows the diagram.
     pub states: Vec<Name>,
     pub transitions: Vec<Transition>,
 }
@@ -150,6 +184,8 @@ pub struct Transition {
 #[derive(Debug, Default)]
 pub struct Analysis {
     pub queries: Vec<Query>,
+    /// Whether it was put to the model afterwards, and is no part of its text.
+    pub is_asked: bool,
     pub delta: Option<Expression>,
     pub alpha: Option<Expression>,
     pub parallelism: Option<Expression>,

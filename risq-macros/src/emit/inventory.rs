@@ -54,6 +54,7 @@ fn constants(program: &Program, formulas: &[OpId]) -> Vec<OpId> {
         used.extend([command.guard, command.fits, command.weight]);
         used.extend(command.bits.iter().chain(&command.registers).map(|&(_, update)| update));
     }
+    used.extend(program.attackers.iter().filter_map(|behaviour| Some(behaviour.priority?.is_calm)));
     for id in (0..program.ops.len()).rev() {
         if used.contains(id) && program.varies[id] {
             used.extend(program.ops[id].operands());

@@ -34,6 +34,8 @@ pub fn model(
     let source = embedded(source);
     let code = parse(&step_code(program));
     let (words, attributes) = (program.words(), model.attributes.len());
+    let defence_bytes =
+        (0..model.nodes.len()).filter(|&node| !model.is_attack(node)).count().div_ceil(8);
     // The block hides every generated name from the user, and the module hides the user's from it.
     quote! {
         #[doc = #doc]
@@ -48,6 +50,7 @@ pub fn model(
                 #enums
                 pub type Words = [u64; #words];
                 pub type Places = [u8; #attributes];
+                pub type Absent = [u8; #defence_bytes];
                 pub type Text = &'static str;
                 pub static COMPILED: rt::Compiled = rt::Compiled::new(#source, &CODE);
                 #code
@@ -63,6 +66,8 @@ pub fn model(
                 type Parameter = __risq::Parameter;
                 type Words = __risq::Words;
                 type Places = __risq::Places;
+                type Absent = __risq::Absent;
+                const NONE_ABSENT: __risq::Absent = [0; #defence_bytes];
                 const NO_PLACES: __risq::Places = [0; #attributes];
 
                 fn compiled() -> &'static #runtime::__private::Compiled {

@@ -305,6 +305,7 @@ impl<'a> Scalar<'a> {
             | Op::Bit(_)
             | Op::Literal(_)
             | Op::Parameter(_)
+            | Op::Present(_)
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are named without an operation")

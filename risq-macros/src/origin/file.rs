@@ -2,6 +2,7 @@
 
 use super::{Located, Origin};
 use proc_macro2::Span;
+use risq_language::Opened;
 use risq_language::diagnostic::{Diagnostic, Place};
 use risq_language::source::{self, Source};
 use std::io;
@@ -11,7 +12,7 @@ pub struct File {
     path: PathBuf,
     /// Of the path in the macro call.
     span: Span,
-    source: Source,
+    opened: Opened,
 }
 
 impl File {
@@ -19,7 +20,11 @@ impl File {
     pub fn open(written: &str, span: Span) -> syn::Result<Self> {
         let path = resolve(written, span);
         match read(&path) {
-            Ok(source) => Ok(Self { path, span, source }),
+            Ok(content) => {
+                let opened = risq_language::open(content, &path)
+                    .map_err(|error| syn::Error::new(span, error))?;
+                Ok(Self { path, span, opened })
+            }
             Err(error) => Err(syn::Error::new(span, unreadable(&path, written, &error))),
         }
     }
@@ -31,7 +36,7 @@ impl File {
 
 impl Origin for File {
     fn source(&self) -> &Source {
-        &self.source
+        &self.opened.source
     }
 
     fn span(&self, _: Place) -> Span {
@@ -39,7 +44,7 @@ impl Origin for File {
     }
 
     fn locate(&self, diagnostic: &Diagnostic) -> Vec<Located> {
-        let message = source::render(diagnostic, &self.source.text, &self.path.to_string_lossy());
+        let message = source::render(diagnostic, &self.opened.source.text, &self.opened.origin);
         vec![Located { first: self.span, last: self.span, message }]
     }
 }

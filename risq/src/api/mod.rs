@@ -1,6 +1,7 @@
 //! The typed face of the library: thin generic wrappers over `Machine` and `Plan`.
 
 pub mod chain;
+pub mod decisions;
 pub mod model;
 pub mod query;
 pub mod scenario;

@@ -37,6 +37,11 @@ pub trait Model: Sized + 'static {
         + Sync;
     #[doc(hidden)]
     type Places: Copy + Eq + Hash + AsRef<[u8]> + AsMut<[u8]> + Send + Sync;
+    /// A bit for each defensive node.
+    #[doc(hidden)]
+    type Absent: Copy + Eq + AsRef<[u8]> + AsMut<[u8]> + Send + Sync;
+    #[doc(hidden)]
+    const NONE_ABSENT: Self::Absent;
     #[doc(hidden)]
     const NO_PLACES: Self::Places;
     #[doc(hidden)]

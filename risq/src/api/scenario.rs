@@ -10,9 +10,11 @@ use crate::engines::exact::{Slice, StateSpace};
 use crate::engines::trace::{self, Deadlocks, Trace};
 use crate::presentation::draw;
 use crate::presentation::export::export;
+use crate::studies::Plan;
 use crate::{Error, Exact, Export, ExportFormat, PictureFormat};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use risq_language::binding::Binding;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -31,6 +33,8 @@ pub struct Step<M: Model> {
     pub action: &'static str,
     /// Whether the attempt was detected.
     pub detected: bool,
+    /// For an `attempt`, whether it succeeded.
+    pub succeeded: Option<bool>,
     /// The probability of this step from the state before it.
     pub probability: f64,
     /// The state after it.
@@ -54,14 +58,43 @@ impl<M: Model> Scenario<M> {
     /// [`Error::InvalidScenario`] if a value puts a rate or probability out of range, or makes the
     /// initial state break a constraint.
     pub fn new(attacker: M::Attacker, parameters: &[(M::Parameter, f64)]) -> Result<Self, Error> {
-        let mut values = M::compiled().executable().model.default_parameters();
+        let mut binding = Binding::new(&M::compiled().executable().model);
         for &(parameter, value) in parameters {
-            values[parameter.index()] = value;
+            binding.parameters[parameter.index()] = value;
         }
         Ok(Self {
-            machine: Machine::new(M::compiled().executable(), attacker.index(), values)?,
+            machine: Machine::new(M::compiled().executable(), attacker.index(), binding)?,
             model: PhantomData,
         })
+    }
+
+    /// This scenario with these defensive nodes brought in.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] for an attack, and [`Error::InvalidScenario`] if the initial state
+    /// then breaks a constraint.
+    pub fn with(self, defences: impl IntoIterator<Item = M::Node>) -> Result<Self, Error> {
+        self.deciding(defences, true)
+    }
+
+    /// This scenario with these defensive nodes left out.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`with`](Self::with).
+    pub fn without(self, defences: impl IntoIterator<Item = M::Node>) -> Result<Self, Error> {
+        self.deciding(defences, false)
+    }
+
+    fn deciding(
+        self,
+        defences: impl IntoIterator<Item = M::Node>,
+        is_present: bool,
+    ) -> Result<Self, Error> {
+        let mut plan = Plan::of(&self.machine);
+        defences.into_iter().try_for_each(|node| plan.decide(node.index(), is_present))?;
+        Ok(Self { machine: plan.machine(0)?, model: PhantomData })
     }
 
     /// The attacker.
@@ -73,7 +106,7 @@ impl<M: Model> Scenario<M> {
     /// The value of a parameter.
     #[must_use]
     pub fn parameter(&self, parameter: M::Parameter) -> f64 {
-        self.machine.parameters[parameter.index()]
+        self.machine.binding.parameters[parameter.index()]
     }
 
     /// The state at step 0.
@@ -156,7 +189,17 @@ impl<M: Model> Scenario<M> {
     /// effectiveness on the nodes.
     #[must_use]
     pub fn draw_diagram(&self, format: PictureFormat) -> String {
-        draw::diagram(&self.machine, format)
+        draw::diagram(&self.machine, &[], format)
+    }
+
+    /// The diagram with these nodes marked, such as the steps of an attack, and the others faint.
+    #[must_use]
+    pub fn draw_marked(
+        &self,
+        nodes: impl IntoIterator<Item = M::Node>,
+        format: PictureFormat,
+    ) -> String {
+        draw::diagram(&self.machine, &Vec::from_iter(nodes.into_iter().map(Named::index)), format)
     }
 
     /// The attacker's states and transitions, with their actions, rates, guards and effects.
@@ -172,9 +215,10 @@ impl<M: Model> Scenario<M> {
         probability: f64,
     ) -> Result<Step<M>, Error> {
         self.machine.apply(command, state.words_mut())?;
-        let command = self.machine.command(command);
+        let (succeeded, command) =
+            (self.machine.attempt_succeeds(command), self.machine.command(command));
         let action = &self.machine.behaviour().actions[command.transition];
-        Ok(Step { action, detected: command.detected, probability, state })
+        Ok(Step { action, detected: command.detected, succeeded, probability, state })
     }
 }
 
@@ -221,7 +265,10 @@ impl<M: Model> Clone for Step<M> {
 impl<M: Model> fmt::Debug for Step<M> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Step");
-        fields.field("action", &self.action).field("detected", &self.detected);
+        fields
+            .field("action", &self.action)
+            .field("detected", &self.detected)
+            .field("succeeded", &self.succeeded);
         fields.field("probability", &self.probability).field("state", &self.state).finish()
     }
 }

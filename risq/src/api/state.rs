@@ -1,10 +1,10 @@
 //! A typed state.
 
 use super::model::{Model, Named};
-use crate::core::executable::Constants;
 use crate::core::machine::Machine;
 use crate::core::vector::Moment;
-use risq_language::program::{Op, is_set};
+use risq_language::program::{Op, OpId, combine, is_set, reachable};
+use std::collections::HashMap;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
@@ -13,6 +13,8 @@ pub struct State<M: Model> {
     words: M::Words,
     /// The decimal places of each attribute's total, which can depend on parameters.
     places: M::Places,
+    /// The defensive nodes that its scenario lacks, counted from the last node.
+    absent: M::Absent,
     attacker: M::Attacker,
 }
 
@@ -23,7 +25,11 @@ impl<M: Model> State<M> {
             *places = (machine.constants.by_op[totals.scale] as u32).ilog10() as u8;
         }
         let words = words.try_into().ok().expect("sized by the same program");
-        Self { words, places, attacker: M::Attacker::ALL[machine.attacker_index] }
+        let mut absent = M::NONE_ABSENT;
+        for place in machine.binding.absent.ones().map(|node| M::Node::ALL.len() - 1 - node) {
+            absent.as_mut()[place / 8] |= 1 << (place % 8);
+        }
+        Self { words, places, absent, attacker: M::Attacker::ALL[machine.attacker_index] }
     }
 
     pub(crate) fn words(&self) -> &[u64] {
@@ -47,11 +53,32 @@ impl<M: Model> State<M> {
         let active = program.active[node.index()];
         match program.ops[active] {
             Op::Bit(bit) => is_set(words, bit),
-            // Activity depends on neither constants nor the moment.
-            _ => {
-                executable.formula(active).value(words, &Constants::default(), Moment::START) != 0.0
+            _ if self.absent == M::NONE_ABSENT => {
+                executable.formula(active).value(
+                    words,
+                    executable.with_all_defences(),
+                    Moment::START,
+                ) != 0.0
             }
+            _ => self.evaluate(active) != 0.0,
         }
+    }
+
+    /// For an operation that reads only flags and the presence of defences.
+    fn evaluate(&self, root: OpId) -> f64 {
+        let (ops, mut values) = (&M::compiled().executable().program.ops, HashMap::new());
+        for id in reachable(ops, [root]) {
+            let value = match ops[id] {
+                Op::Bit(bit) => f64::from(is_set(self.words(), bit)),
+                Op::Present(node) => {
+                    let place = M::Node::ALL.len() - 1 - node;
+                    f64::from(self.absent.as_ref()[place / 8] >> (place % 8) & 1 == 0)
+                }
+                ref op => combine(op, |operand| values[&operand]),
+            };
+            values.insert(id, value);
+        }
+        values[&root]
     }
 
     /// The value of a variable.
@@ -113,7 +140,8 @@ impl<M: Model> Eq for State<M> {}
 
 impl<M: Model> PartialEq for State<M> {
     fn eq(&self, other: &Self) -> bool {
-        (self.words, self.places, self.attacker) == (other.words, other.places, other.attacker)
+        (self.words, self.places, self.absent, self.attacker)
+            == (other.words, other.places, other.absent, other.attacker)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The builder for analyses.
 
+use super::decisions::{Attacks, Findings, MinimalAttacks};
 use super::model::{Model, Named};
 use super::query::Query;
 use crate::core::executable::Executable;
@@ -24,6 +25,8 @@ pub struct Study<M: Model> {
     plan: Plan,
     chosen: Vec<Chosen<M>>,
     asked: Vec<String>,
+    /// Each node that was brought in or left out.
+    presence: Vec<(usize, bool)>,
     model: PhantomData<fn() -> M>,
 }
 
@@ -39,6 +42,7 @@ impl<M: Model> Study<M> {
             plan: Plan::new(M::compiled().executable()),
             chosen: Vec::new(),
             asked: Vec::new(),
+            presence: Vec::new(),
             model: PhantomData,
         }
     }
@@ -68,6 +72,18 @@ impl<M: Model> Study<M> {
     pub fn sweep(mut self, parameter: M::Parameter, values: impl IntoIterator<Item = f64>) -> Self {
         // One more than the limit is enough to refuse an endless iterator.
         self.plan.values[parameter.index()] = values.into_iter().take(MOST_SCENARIOS + 1).collect();
+        self
+    }
+
+    /// Brings in these defensive nodes, which matters for the model's optional ones.
+    pub fn with(mut self, defences: impl IntoIterator<Item = M::Node>) -> Self {
+        self.presence.extend(defences.into_iter().map(|node| (node.index(), true)));
+        self
+    }
+
+    /// Leaves out these defensive nodes: they are never active, triggered or charged.
+    pub fn without(mut self, defences: impl IntoIterator<Item = M::Node>) -> Self {
+        self.presence.extend(defences.into_iter().map(|node| (node.index(), false)));
         self
     }
 
@@ -161,6 +177,15 @@ impl<M: Model> Study<M> {
         studies::run(&self.plan()?, Engine::Exact(options), &mut [])
     }
 
+    /// Counts and ranks the minimal attacks that the diagram allows, whatever the behaviours do.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyNodes`] if the decision diagram is too large.
+    pub fn attacks(&self, options: &Attacks<M>) -> Result<Findings<MinimalAttacks>, Error> {
+        studies::attacks::run(&self.plan()?, options.0)
+    }
+
     /// Estimates the queries, and sets the results out as an HTML page that loads nothing from
     /// outside: headline numbers, plots, the diagram shaded by probability, deadlocks and warnings.
     ///
@@ -205,6 +230,7 @@ impl<M: Model> Study<M> {
 
     pub(super) fn plan(&self) -> Result<Plan, Error> {
         let mut plan = self.plan.clone();
+        self.presence.iter().try_for_each(|&(node, is_present)| plan.decide(node, is_present))?;
         let asked = match self.asked[..] {
             [] => Vec::new(),
             _ => plan.ask(&self.asked.join("\n"), "query")?,
@@ -241,6 +267,7 @@ impl<M: Model> Clone for Study<M> {
             plan: self.plan.clone(),
             chosen: chosen.collect(),
             asked: self.asked.clone(),
+            presence: self.presence.clone(),
             model: PhantomData,
         }
     }

@@ -1,7 +1,7 @@
 //! The commands, and which file runs each.
 
 use super::context::Context;
-use super::{blocks, draw, estimate, exact, export, report, simulate};
+use super::{attacks, blocks, draw, estimate, exact, export, report, simulate};
 use crate::Error;
 use clap::{Parser, Subcommand};
 
@@ -20,6 +20,8 @@ enum Command {
     Estimate(estimate::Options),
     /// Build the Markov chain and solve the queries exactly
     Exact(exact::Options),
+    /// Count and rank the attacks that the diagram allows
+    Attacks(attacks::Options),
     /// Explain one run step by step, and sum up where runs deadlock
     Simulate(simulate::Options),
     /// Draw the diagram or the attacker's behaviour, as SVG or DOT
@@ -35,6 +37,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<(), Error>
         None => blocks::run(&arguments.blocks, context),
         Some(Command::Estimate(options)) => estimate::run(options, context),
         Some(Command::Exact(options)) => exact::run(options, context),
+        Some(Command::Attacks(options)) => attacks::run(options, context),
         Some(Command::Simulate(options)) => simulate::run(options, context),
         Some(Command::Draw(options)) => draw::run(options, context),
         Some(Command::Report(options)) => report::run(options, context),

@@ -1,7 +1,7 @@
 //! The `draw` command.
 
 use super::context::Context;
-use super::options::Scenarios;
+use super::options::{Scenarios, node};
 use super::printing::format_of;
 use crate::presentation::draw;
 use crate::{Error, PictureFormat};
@@ -17,6 +17,9 @@ pub(super) struct Options {
     subject: Subject,
     #[command(flatten)]
     scenarios: Scenarios,
+    /// Mark these nodes on the diagram, such as the steps of an attack
+    #[arg(long, value_name = "NODE", value_delimiter = ',')]
+    mark: Vec<String>,
     /// The picture's format [default: what the extension of --output says, or svg]
     #[arg(long)]
     format: Option<Format>,
@@ -59,9 +62,16 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
         Some(Format::PlainDot) => PictureFormat::PlainDot,
     };
     let machine = plan.machine(0)?;
+    let marked: Vec<usize> =
+        options.mark.iter().map(|name| node(machine.model(), name)).collect::<Result<_, _>>()?;
+    if !marked.is_empty()
+        && (matches!(options.subject, Subject::Behaviour) || format == PictureFormat::PlainDot)
+    {
+        return Err(Error::request("--mark needs the diagram, as svg or dot"));
+    }
     let mut output = context.output(options.output.as_deref())?;
     let picture = match options.subject {
-        Subject::Diagram => draw::diagram(&machine, format),
+        Subject::Diagram => draw::diagram(&machine, &marked, format),
         Subject::Behaviour => draw::behaviour(&machine, format),
     };
     output.write_all(picture.as_bytes())?;

@@ -1,6 +1,7 @@
 //! The command line of a model binary. Each command has a file; all of them print and create files
 //! through [`Context`].
 
+mod attacks;
 mod blocks;
 mod commands;
 mod console;

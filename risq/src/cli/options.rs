@@ -20,6 +20,12 @@ pub(super) struct Scenarios {
     /// Set a parameter, or sweep it over `a,b,c` or `from:to:by`
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
+    /// Bring in these optional defences
+    #[arg(long, value_name = "NODE|all", value_delimiter = ',')]
+    with: Vec<String>,
+    /// Leave out these defences or countermeasures
+    #[arg(long, value_name = "NODE|all", value_delimiter = ',')]
+    without: Vec<String>,
 }
 
 #[derive(Args)]
@@ -62,7 +68,32 @@ impl Scenarios {
             }
             plan.values[parameter] = values::numbers(text).map_err(|reason| refuse(&reason))?;
         }
+        self.choose_defences(&mut plan)?;
         Ok(plan)
+    }
+
+    /// `all` stands for those that the other option does not name.
+    fn choose_defences(&self, plan: &mut Plan) -> Result<(), Error> {
+        let model = &plan.executable.model;
+        let options = [(&self.with, true), (&self.without, false)];
+        for (names, is_present) in options {
+            for name in names.iter().filter(|name| !is_all(name)) {
+                plan.decide(node(model, name)?, is_present)?;
+            }
+        }
+        let mut for_the_rest =
+            options.iter().filter(|(names, _)| names.iter().any(|name| is_all(name)));
+        match (for_the_rest.next(), for_the_rest.next()) {
+            (Some(_), Some(_)) => {
+                Err(Error::request("--with all and --without all contradict each other"))
+            }
+            (Some(&(_, is_present)), None) => {
+                let rest: Vec<usize> =
+                    plan.decided.zeroes().filter(|&node| !model.is_attack(node)).collect();
+                rest.into_iter().try_for_each(|node| plan.decide(node, is_present))
+            }
+            (None, _) => Ok(()),
+        }
     }
 
     fn attackers(&self, model: &Model) -> Result<Vec<usize>, Error> {
@@ -101,6 +132,18 @@ impl Selection {
     pub fn asks(&self) -> bool {
         !self.ask.is_empty()
     }
+}
+
+fn is_all(name: &str) -> bool {
+    matches!(name.trim(), "all" | "ALL")
+}
+
+pub(super) fn node(model: &Model, name: &str) -> Result<usize, Error> {
+    find("node", name, &Vec::from_iter(model.nodes.iter().map(|each| &*each.name.text)))
+}
+
+pub(super) fn attribute(model: &Model, name: &str) -> Result<usize, Error> {
+    find("attribute", name, &Vec::from_iter(model.attributes.iter().map(|each| &*each.name.text)))
 }
 
 fn each_once(items: &[usize]) -> impl Iterator<Item = usize> {

@@ -2,7 +2,9 @@
 
 use super::context::Context;
 use super::output::Output;
+use crate::presentation::findings::{self, Finding};
 use crate::presentation::results::{write_csv, write_json};
+use crate::studies::findings::Findings;
 use crate::{Error, Outcome, Parameters, Results};
 use clap::{Args, ValueEnum};
 use std::io::Write;
@@ -40,6 +42,25 @@ impl Printing {
 
     pub fn open(&self, context: &Context) -> Result<Output, Error> {
         context.output(self.output.as_deref())
+    }
+
+    /// Like [`print`](Self::print), for the other analyses.
+    pub fn print_findings<T: Finding>(
+        &self,
+        findings: &Findings<T>,
+        mut output: Output,
+        context: &Context,
+    ) -> Result<(), Error> {
+        match self.format() {
+            Format::Table => output.write_all(findings::table(findings).as_bytes())?,
+            Format::Json => write_json(findings, &mut output)?,
+            Format::Csv => output.write_all(findings::csv(findings).as_bytes())?,
+        }
+        output.finish()?;
+        say_first(findings.results.iter().flat_map(T::warnings).cloned(), |text| {
+            context.warn(text)
+        });
+        Ok(())
     }
 
     /// Writes the results, and then their warnings.

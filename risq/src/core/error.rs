@@ -82,6 +82,18 @@ pub enum Error {
         /// What keeps growing.
         cause: String,
     },
+    /// The decision diagram behind an analysis of the diagram alone is too large to build.
+    #[error(
+        "the decision diagram for `{goal}` outgrew the limit of {limit} nodes, because too many steps are shared \
+         between distant parts of the diagram; choose a lower --goal, raise --max-nodes, or use `estimate`"
+    )]
+    #[non_exhaustive]
+    TooManyNodes {
+        /// The goal's name.
+        goal: String,
+        /// The limit that it passed.
+        limit: u64,
+    },
     /// There is not enough memory to build or solve the Markov chain.
     #[error("there is not enough memory for this chain; use `estimate`, which builds no chain")]
     OutOfMemory,

@@ -7,6 +7,7 @@ pub mod evaluator;
 pub mod executable;
 pub mod hooks;
 pub mod host;
+pub mod in_order;
 pub mod machine;
 pub mod question;
 pub mod ranges;

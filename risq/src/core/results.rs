@@ -5,8 +5,8 @@
 use crate::core::words::shortest;
 use risq_language::model::Model;
 use risq_language::text::list;
-use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The answers of a study.
@@ -57,6 +57,9 @@ pub struct Outcome {
     pub condition: Option<String>,
     /// The value of every parameter.
     pub parameters: Parameters,
+    /// The defensive nodes that the scenario lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absent: Vec<String>,
     /// Estimates: how many runs they rest on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub runs: Option<u64>,
@@ -197,8 +200,9 @@ words! {
 }
 
 /// Parameter values by name, in the order declared.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Parameters(pub(crate) Vec<(String, f64)>);
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Parameters(#[serde(with = "crate::core::in_order")] pub(crate) Vec<(String, f64)>);
 
 impl Parameters {
     /// The value of the parameter with this name.
@@ -234,31 +238,5 @@ impl Parameters {
             .chain(&usual)
             .map(|((name, value), _)| format!("{name} = {}", shortest(*value)));
         format!("{attacker}, {}", list(settings, MOST_NAMED.max(changed.len())))
-    }
-}
-
-impl Serialize for Parameters {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.iter())
-    }
-}
-
-impl<'de> Deserialize<'de> for Parameters {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct InOrder;
-        impl<'de> Visitor<'de> for InOrder {
-            type Value = Parameters;
-
-            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-                formatter.write_str("a map from parameter names to numbers")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Parameters, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose())
-                    .collect::<Result<_, _>>()
-                    .map(Parameters)
-            }
-        }
-        deserializer.deserialize_map(InOrder)
     }
 }

@@ -2,10 +2,13 @@
 
 /// `38,612`.
 pub fn grouped(count: u64) -> String {
-    match count {
-        0..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
+    grouped_digits(&count.to_string())
+}
+
+/// The same for a count of any size, in decimal.
+pub fn grouped_digits(digits: &str) -> String {
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    groups.collect::<Vec<_>>().join(",")
 }
 
 /// `1 run` or `38,612 runs`.
@@ -16,6 +19,16 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// The shortest text that reads back as this number: `100`, `0.3`, `1e-9`.
 pub fn shortest(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
+}
+
+/// `, without Filter, Alert`, to follow a scenario's parameters; nothing if no defence is absent.
+pub fn without(absent: &[String]) -> String {
+    const MOST_NAMED: usize = 12;
+    if absent.is_empty() {
+        String::new()
+    } else {
+        format!(", without {}", risq_language::text::list(absent, MOST_NAMED))
+    }
 }
 
 #[cfg(test)]

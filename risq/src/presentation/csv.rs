@@ -34,7 +34,7 @@ fn parameter_heading(name: &str) -> String {
 }
 
 /// A leading apostrophe stops a spreadsheet from reading `-x` as a formula or `1/3` as a date.
-fn as_text(text: &str) -> Cow<'_, str> {
+pub(super) fn as_text(text: &str) -> Cow<'_, str> {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
     let is_numeric =
         text.contains(|c: char| c.is_ascii_digit()) && !text.contains(char::is_alphabetic);

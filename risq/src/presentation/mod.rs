@@ -4,11 +4,13 @@
 mod csv;
 pub mod draw;
 pub mod export;
+pub mod findings;
 mod grid;
 pub mod number;
 pub mod report;
 pub mod results;
 mod section;
+mod sheet;
 mod sparkline;
 mod table;
 pub mod text;

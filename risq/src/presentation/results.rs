@@ -40,7 +40,7 @@ pub(crate) fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Res
     writeln!(out)
 }
 
-fn in_memory(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+pub(super) fn in_memory(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
     let mut bytes = Vec::new();
     write(&mut bytes).expect("memory accepts every write");
     String::from_utf8(bytes).expect("only text was written")

@@ -1,6 +1,6 @@
 //! One query's outcomes in all scenarios, and the lines that introduce them.
 
-use crate::core::words::{counted, grouped, shortest};
+use crate::core::words::{counted, grouped, shortest, without};
 use crate::presentation::text::paragraph;
 use crate::presentation::thin;
 use crate::{Form, Outcome, Results, Row};
@@ -89,7 +89,9 @@ impl<'a> Section<'a> {
     pub fn shared(&self) -> String {
         let first = self.scenarios[0].outcome;
         let shared = Axis::all(first).filter(|axis| !self.axes.contains(axis));
-        shared.map(|axis| axis.setting(first)).collect::<Vec<_>>().join(", ")
+        let text = shared.map(|axis| axis.setting(first)).collect::<Vec<_>>().join(", ")
+            + &without(&first.absent);
+        text.trim_start_matches(", ").to_owned()
     }
 
     fn effort(&self) -> String {

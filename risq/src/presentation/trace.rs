@@ -1,6 +1,6 @@
 //! Traces and deadlock summaries as text.
 
-use crate::core::words::{counted, grouped, shortest};
+use crate::core::words::{counted, grouped, shortest, without};
 use crate::engines::trace::{Blocked, Change, Choice, Deadlocks, Moment, Obstacle, Trace};
 use crate::presentation::grid::{self, Column};
 use crate::presentation::text::paragraph;
@@ -15,7 +15,7 @@ const INDENT: &str = "            ";
 
 impl Display for Trace {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let scenario = self.parameters.describe_with(&self.attacker);
+        let scenario = self.parameters.describe_with(&self.attacker) + &without(&self.absent);
         out.write_str(&paragraph("", &format!("One run of {scenario}, seed {}", self.seed)))?;
         out.write_str(&paragraph("Initial state: ", &self.start))?;
         for moment in &self.moments {
@@ -54,8 +54,10 @@ fn write_choice(choice: &Choice, out: &mut Formatter<'_>) -> fmt::Result {
     };
     let lead = format!(" {} {probability:>7}  ", if choice.taken { '>' } else { ' ' });
     let detected = if choice.detected { ", detected" } else { "" };
+    let outcome =
+        choice.succeeds.map_or("", |succeeds| if succeeds { ", succeeds" } else { ", fails" });
     let taken = if choice.taken { "  (taken)" } else { "" };
-    out.write_str(&paragraph(&lead, &format!("{}{detected}{taken}", choice.transition)))
+    out.write_str(&paragraph(&lead, &format!("{}{outcome}{detected}{taken}", choice.transition)))
 }
 
 fn write_blocked(blocked: &Blocked, out: &mut Formatter<'_>) -> fmt::Result {

@@ -1,5 +1,7 @@
 //! Many scenarios and questions, answered by either engine.
 
+pub mod attacks;
+pub mod findings;
 mod plan;
 mod sweep;
 

@@ -10,6 +10,8 @@ use crate::core::machine::Machine;
 use crate::core::question::Question;
 use crate::core::workers::Workers;
 use crate::{Error, Method, Results, Semantics};
+use fixedbitset::FixedBitSet;
+use risq_language::binding::Binding;
 use risq_language::model;
 use std::sync::Arc;
 
@@ -23,6 +25,10 @@ pub(crate) struct Plan {
     pub attackers: Vec<usize>,
     /// For each parameter, the values to try.
     pub values: Vec<Vec<f64>>,
+    /// The defensive nodes that are absent.
+    pub absent: FixedBitSet,
+    /// The defensive nodes that were brought in or left out by name, and so are not for `defend` to choose.
+    pub decided: FixedBitSet,
     pub questions: Vec<Question>,
     /// Overrides each question's `parallelism`.
     pub threads: Option<usize>,
@@ -41,6 +47,8 @@ impl Plan {
             executable,
             attackers: vec![model.default_attacker],
             values: model.parameters.iter().map(|parameter| vec![parameter.default]).collect(),
+            absent: Binding::new(model).absent,
+            decided: FixedBitSet::with_capacity(model.nodes.len()),
             questions: (0..model.queries.len())
                 .map(|index| Question::own(executable, index))
                 .collect(),
@@ -49,6 +57,36 @@ impl Plan {
             cluster: None,
             keeps_going: false,
         }
+    }
+
+    /// The plan whose only scenario is the machine's.
+    pub fn of(machine: &Machine) -> Self {
+        Self::new(machine.executable).narrowed_to(machine)
+    }
+
+    pub fn narrowed_to(&self, machine: &Machine) -> Self {
+        let values = machine.binding.parameters.iter().map(|&value| vec![value]).collect();
+        Self {
+            attackers: vec![machine.attacker_index],
+            values,
+            absent: machine.binding.absent.clone(),
+            ..self.clone()
+        }
+    }
+
+    /// Brings a defensive node in, or leaves it out.
+    pub fn decide(&mut self, node: usize, is_present: bool) -> Result<(), Error> {
+        let name = &self.executable.model.nodes[node].name.text;
+        if self.executable.model.is_attack(node) {
+            return Err(Error::request(format!(
+                "`{name}` is an attack, but only defences and countermeasures can be present or absent"
+            )));
+        }
+        if self.decided.put(node) && self.absent[node] == is_present {
+            return Err(Error::request(format!("`{name}` cannot be both present and absent")));
+        }
+        self.absent.set(node, !is_present);
+        Ok(())
     }
 
     /// Puts the queries in `text` to the model, and returns them. `origin` names the text in errors.
@@ -72,7 +110,11 @@ impl Plan {
             *parameter = values[scenario % values.len()];
             scenario /= values.len();
         }
-        Machine::new(self.executable, self.attackers[scenario], parameters)
+        Machine::new(
+            self.executable,
+            self.attackers[scenario],
+            Binding { parameters, absent: self.absent.clone() },
+        )
     }
 
     /// The number of scenarios, if it is neither 0 nor above the limit.
@@ -110,6 +152,13 @@ impl Plan {
 
     pub fn workers(&self, question: &Question) -> Result<Workers, Error> {
         Workers::new(self.threads.or(question.settings.parallelism))
+    }
+
+    /// Whether to begin no more work. All ranks get the same answer.
+    pub fn is_stopped(&self) -> bool {
+        self.cluster
+            .as_deref()
+            .map_or_else(|| self.hooks.cancel.is_cancelled(), Cluster::is_interrupted)
     }
 
     /// Whether progress is counted in scenarios, because there are too many to follow each.

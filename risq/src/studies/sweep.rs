@@ -105,7 +105,7 @@ fn check(plan: &Plan, engine: Engine<'_>) -> Result<(), Error> {
 /// Ranks that differ in this would merge runs that have nothing to do with each other.
 fn fingerprint(plan: &Plan, options: &Estimate) -> String {
     let queries: Vec<usize> = plan.questions.iter().map(|question| question.number).collect();
-    let request = format!("{:?}", (&plan.attackers, &plan.values, queries, options));
+    let request = format!("{:?}", (&plan.attackers, &plan.values, &plan.absent, queries, options));
     let model = (&plan.executable.source, &plan.executable.asked.text);
     let mut hasher = DefaultHasher::new();
     (env!("CARGO_PKG_VERSION"), model, request).hash(&mut hasher);
@@ -174,7 +174,7 @@ impl Sweep<'_, '_> {
         let one_thread = Workers::new(Some(1))?;
         let (mut pending, mut answers): (Vec<usize>, _) =
             ((0..self.plan.scenarios()).collect(), Vec::new());
-        while !pending.is_empty() && !self.is_stopped() {
+        while !pending.is_empty() && !self.plan.is_stopped() {
             let is_crowded =
                 matches!(self.engine, Engine::Exact(_)) && lanes == self.workers.threads();
             let workers = if is_crowded { &one_thread } else { &self.workers };
@@ -217,7 +217,7 @@ impl Sweep<'_, '_> {
         let next = AtomicUsize::new(0);
         let lane = |()| {
             let mut answers = Vec::new();
-            while !self.is_stopped()
+            while !self.plan.is_stopped()
                 && let Some(&scenario) = scenarios.get(next.fetch_add(1, Ordering::Relaxed))
             {
                 let answer = work(scenario);
@@ -239,7 +239,7 @@ impl Sweep<'_, '_> {
             ((0..self.plan.scenarios()).collect(), Vec::new());
         for wave in scenarios
             .chunks(MOST_FOR_EACH_RANK * cluster.ranks())
-            .take_while(|_| !self.is_stopped())
+            .take_while(|_| !self.plan.is_stopped())
         {
             let work = |scenario| {
                 self.plan.hooks.check().and_then(|()| self.answer(scenario, &self.workers, None, 1))
@@ -247,11 +247,6 @@ impl Sweep<'_, '_> {
             answers.extend(wave.iter().copied().zip(cluster.map(&self.workers, wave, work)?));
         }
         Ok(answers)
-    }
-
-    fn is_stopped(&self) -> bool {
-        let cluster = self.plan.cluster.as_deref();
-        cluster.map_or_else(|| self.plan.hooks.cancel.is_cancelled(), Cluster::is_interrupted)
     }
 
     /// `lanes` scenarios are at work at once.
@@ -289,6 +284,7 @@ impl Sweep<'_, '_> {
             form: question.form(),
             condition: question.condition().map(|condition| condition.name.clone()),
             parameters: machine.named_parameters(),
+            absent: machine.absent_names(),
             seconds: start.elapsed().as_secs_f64(),
             ..outcome
         })

@@ -4,16 +4,25 @@ use super::Checker;
 use super::expression::Scope;
 use super::names::Names;
 use crate::diagnostic::Diagnostic;
+use crate::expr::Expr;
 use crate::model::MOST_ROWS;
 use crate::model::{AnalysisSettings, Export, Property, Query, QueryForm, Simulate};
 use crate::syntax::{self, Expression};
 
 /// Up to here an `f64` holds every whole number.
 const LARGEST_WHOLE: f64 = 1e15;
+/// The delta of a property that nobody asked for, and whose scale is unknown. It gets whatever
+/// interval the runs for `P(reached)` give.
+const ANY_WIDTH: f64 = 1e100;
 
 impl<'a> Checker<'a> {
     pub(super) fn analyses(&mut self) {
         let syntax = self.syntax;
+        let has_query =
+            syntax.analyses.iter().any(|each| !each.is_asked && !each.queries.is_empty());
+        if !has_query && syntax.behaviours.iter().all(|behaviour| behaviour.states.is_empty()) {
+            self.query_for_each_root();
+        }
         for analysis in &syntax.analyses {
             let settings = self.settings(analysis);
             for query in &analysis.queries {
@@ -27,6 +36,35 @@ impl<'a> Checker<'a> {
             file: simulate.file.clone(),
         });
         self.model.export = syntax.export.as_ref().map(|export| self.export(export));
+    }
+
+    fn query_for_each_root(&mut self) {
+        let mut values = vec![self.supplied(Expr::Steps, "steps".to_owned())];
+        for (index, attribute) in self.syntax.attributes.iter().enumerate() {
+            values
+                .push(self.supplied(Expr::Value(index), format!("value({})", attribute.name.text)));
+        }
+        let properties: Vec<Property> =
+            values.into_iter().map(|value| Property { value, delta: Some(ANY_WIDTH) }).collect();
+        let own = self.syntax.analyses.iter().find(|each| !each.is_asked);
+        // Its mistakes are reported when the block itself is checked.
+        let errors = std::mem::take(self.errors);
+        let settings = own.map(|analysis| self.settings(analysis)).unwrap_or_default();
+        *self.errors = errors;
+        for root in self.model.roots() {
+            let text = format!("has({})", self.model.nodes[root].name.text);
+            let mut condition = self.supplied(Expr::Has(root), text);
+            if !self.model.is_attack(root) {
+                condition =
+                    self.supplied(Expr::Not(condition.expr), format!("!{}", condition.text));
+            }
+            let (properties, settings) = (properties.clone(), settings.clone());
+            self.model.queries.push(Query {
+                form: QueryForm::When(condition),
+                properties,
+                settings,
+            });
+        }
     }
 
     fn settings(&mut self, analysis: &syntax::Analysis) -> AnalysisSettings {

@@ -4,24 +4,39 @@ use super::expression::Scope;
 use super::names::Names;
 use super::{Checker, Symbol};
 use crate::diagnostic::Diagnostic;
-use crate::expr::Written;
-use crate::model::{Action, Attacker, Transition};
+use crate::expr::{Expr, Written};
+use crate::limits;
+use crate::model::{self, Action, Attacker, Transition};
 use crate::syntax::{self, Assignment, Behaviour, Name};
 
 impl<'a> Checker<'a> {
     pub(super) fn behaviours(&mut self) {
         let syntax = self.syntax;
-        let mut behaviours = Names::default();
+        let (mut behaviours, mut transitions) = (Names::default(), 0);
         for (index, behaviour) in syntax.behaviours.iter().enumerate() {
             behaviours.add_once(&behaviour.attacker, index, "has two behaviours", self.errors);
             let attacker = self.behaviour(behaviour);
+            transitions += attacker.transitions.len();
             self.model.attackers.push(attacker);
+            if transitions > limits::TRANSITIONS {
+                let message =
+                    format!("the model is over the limit of {} transitions", limits::TRANSITIONS);
+                let help = "an attacker who follows the diagram has one for each attack";
+                return self
+                    .errors
+                    .push(Diagnostic::new(behaviour.attacker.place, message).help(help));
+            }
         }
         for name in &syntax.attackers {
             let behaviour = behaviours.get(name);
             self.attackers.declare(name, behaviour, self.errors);
-            if let Some(index) = behaviour.filter(|_| !self.doc(name.place).is_empty()) {
-                self.model.attackers[index].name = self.documented(name);
+            if let Some(index) = behaviour {
+                let (declared, own) =
+                    (self.documented(name), &mut self.model.attackers[index].name);
+                own.title = declared.title;
+                if !declared.doc.is_empty() {
+                    own.doc = declared.doc;
+                }
             }
         }
         for (index, Behaviour { attacker, .. }) in syntax.behaviours.iter().enumerate() {
@@ -50,16 +65,48 @@ impl<'a> Checker<'a> {
         }
         let mut name = self.documented(&behaviour.attacker);
         name.doc += &self.doc(behaviour.opening);
+        let follows_diagram = behaviour.states.is_empty();
+        let (states, transitions) = if follows_diagram {
+            (vec![model::Name::new("attacking")], self.attempt_at_each_attack())
+        } else {
+            let transitions =
+                behaviour.transitions.iter().filter_map(|t| self.transition(t, &states)).collect();
+            (behaviour.states.iter().map(|name| self.documented(name)).collect(), transitions)
+        };
         Attacker {
             name,
-            states: behaviour.states.iter().map(|name| self.documented(name)).collect(),
-            transitions: behaviour
-                .transitions
-                .iter()
-                .filter_map(|t| self.transition(t, &states))
-                .collect(),
+            states,
+            transitions,
             initial_nodes: Vec::new(),
+            follows_diagram,
+            tries: behaviour.tries.map_or(follows_diagram.then_some(1), |(_, tries)| tries),
+            campaign_rate: None,
         }
+    }
+
+    /// Lowering adds the conditions under which each is wanted.
+    fn attempt_at_each_attack(&mut self) -> Vec<Transition> {
+        let rate = self.supplied(Expr::Number(1.0), "1".to_owned());
+        let attempt = |attack| Transition {
+            source: 0,
+            target: 0,
+            action: Action::Attempt(attack),
+            rate: rate.clone(),
+            effects: Vec::new(),
+            guard: None,
+        };
+        (0..self.syntax.attacks.len()).map(attempt).collect()
+    }
+
+    /// An attacker that `block` names, which must have a behaviour.
+    pub(super) fn active_attacker(&mut self, name: &Name, block: &str) -> Option<usize> {
+        let behaviour = self.attacker(name)?;
+        if behaviour.is_none() {
+            let message = format!("`{block}` names `{}`, who has no behaviour", name.text);
+            let help = format!("add `begin attack attacker = {} … end attack`", name.text);
+            self.errors.push(Diagnostic::new(name.place, message).help(help));
+        }
+        behaviour
     }
 
     fn transition(
@@ -106,6 +153,7 @@ impl<'a> Checker<'a> {
             }
             syntax::Action::OnNode(make, name) => match make(0) {
                 Action::Query(_) => self.node(name).map(make),
+                Action::Attempt(_) => self.attack(name, "`attempt` takes an attack node").map(make),
                 _ => self.attack(name, "`succ`, `fail` and `remove` take an attack node").map(make),
             },
         }
@@ -120,19 +168,11 @@ impl<'a> Checker<'a> {
                 held.add_once(node, (), "is listed twice for this attacker", self.errors);
             }
             let nodes = self.attacks(nodes, "an attacker can start only with attack nodes");
-            match self.attacker(name) {
-                Some(Some(attacker)) => {
-                    self.model.attackers[attacker].initial_nodes = nodes;
-                    if position == 0 {
-                        self.model.default_attacker = attacker;
-                    }
+            if let Some(attacker) = self.active_attacker(name, "init") {
+                self.model.attackers[attacker].initial_nodes = nodes;
+                if position == 0 {
+                    self.model.default_attacker = attacker;
                 }
-                Some(None) => {
-                    let message = format!("`init` names `{}`, who has no behaviour", name.text);
-                    let help = format!("add `begin attack attacker = {} … end attack`", name.text);
-                    self.errors.push(Diagnostic::new(name.place, message).help(help));
-                }
-                None => {}
             }
         }
     }
@@ -141,6 +181,10 @@ impl<'a> Checker<'a> {
         for constraint in &self.syntax.constraints {
             let constraint = self.written(constraint, Scope::State);
             self.model.constraints.push(constraint);
+        }
+        for action in &self.syntax.chance_actions {
+            let action = self.action(action);
+            self.model.chance_actions.extend(action);
         }
         for (action, condition) in &self.syntax.action_constraints {
             let action = self.action(action);

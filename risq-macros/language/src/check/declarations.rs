@@ -5,7 +5,7 @@ use super::names::Names;
 use super::{Checker, Symbol};
 use crate::lexer::token_at;
 use crate::model::{Attribute, Node, Parameter, Variable};
-use crate::syntax::{Assignment, Name};
+use crate::syntax::{self, Assignment};
 
 impl<'a> Checker<'a> {
     pub(super) fn declarations(&mut self) {
@@ -16,8 +16,8 @@ impl<'a> Checker<'a> {
             self.actions.declare(name, self.model.actions.len(), self.errors);
             self.model.actions.push(self.documented(name));
         }
-        for (index, (name, _)) in syntax.attributes.iter().enumerate() {
-            self.attributes.declare(name, index, self.errors);
+        for (index, attribute) in syntax.attributes.iter().enumerate() {
+            self.attributes.declare(&attribute.name, index, self.errors);
         }
 
         for Assignment { name, value } in &syntax.parameters {
@@ -25,15 +25,17 @@ impl<'a> Checker<'a> {
             let default = self.literal(value, &what, "a finite number", f64::is_finite);
             // NaN marks it as unknown, so that its uses cause no further errors.
             let default = default.unwrap_or(f64::NAN);
-            self.model.parameters.push(Parameter { name: self.documented(name), default });
+            self.model.parameters.push(Parameter {
+                name: self.documented(name),
+                default,
+                guess: None,
+            });
         }
         for Assignment { name, value } in &syntax.variables {
             let initial = self.expression(value, Scope::Constant("an initial value"));
             self.model.variables.push(Variable { name: self.documented(name), initial });
         }
-        for (name, values) in &syntax.attributes {
-            self.attribute(name, values);
-        }
+        syntax.attributes.iter().for_each(|attribute| self.attribute(attribute));
         self.triggers();
         self.detection_rates();
     }
@@ -56,7 +58,15 @@ impl<'a> Checker<'a> {
         for (name, kind) in syntax.nodes() {
             symbols.push((name, Symbol::Node(self.model.nodes.len())));
             let name = self.documented(name);
-            self.model.nodes.push(Node { name, kind, detection_rate: None, triggers: Vec::new() });
+            self.model.nodes.push(Node {
+                name,
+                kind,
+                detection_rate: None,
+                triggers: Vec::new(),
+                chances: Vec::new(),
+                loss: None,
+                is_optional: false,
+            });
         }
         // Blocks come in any order, and the later of two equal names is the one to blame.
         symbols.sort_by_key(|(name, _)| name.place.start);
@@ -65,7 +75,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn attribute(&mut self, name: &Name, assignments: &'a [Assignment]) {
+    fn attribute(&mut self, attribute: &'a syntax::Attribute) {
+        let syntax::Attribute { name, combiner, values: assignments } = attribute;
         let mut listed = Names::default();
         let repeated = format!("has two values for `{}`", name.text);
         let mut values = Vec::new();
@@ -77,7 +88,11 @@ impl<'a> Checker<'a> {
                 values.push((node, value));
             }
         }
-        self.model.attributes.push(Attribute { name: self.documented(name), values });
+        self.model.attributes.push(Attribute {
+            name: self.documented(name),
+            combiner: *combiner,
+            values,
+        });
     }
 
     fn triggers(&mut self) {

@@ -50,6 +50,12 @@ impl Checker<'_> {
         Written { expr: self.expression(expression, scope), text }
     }
 
+    /// An expression that the model implies, but does not write.
+    pub(super) fn supplied(&mut self, expr: Expr, text: String) -> Written {
+        self.model.exprs.push(expr);
+        Written { expr: self.model.exprs.len() - 1, text }
+    }
+
     /// The value of `what`, which is made of literals and must satisfy `holds`, as `rule` puts it.
     pub(super) fn literal(
         &mut self,

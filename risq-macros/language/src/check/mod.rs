@@ -8,6 +8,7 @@ mod declarations;
 mod diagram;
 mod expression;
 mod names;
+mod risk;
 
 use crate::binding::{self, Fault};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
@@ -73,6 +74,7 @@ pub fn check(source: &Source, syntax: &Syntax, errors: &mut Diagnostics) -> Chec
     checker.behaviours();
     checker.effectiveness();
     checker.constraints();
+    checker.risk_figures();
     checker.analyses();
     let checked = Checked { model: checker.model, places: checker.places };
     let model = &checked.model;
@@ -82,7 +84,8 @@ pub fn check(source: &Source, syntax: &Syntax, errors: &mut Diagnostics) -> Chec
 
 impl Checker<'_> {
     fn documented(&self, name: &Name) -> model::Name {
-        model::Name { text: name.text.clone(), doc: self.doc(name.place) }
+        let title = self.syntax.titles.get(&name.place.start).cloned().unwrap_or_default();
+        model::Name { text: name.text.clone(), title, doc: self.doc(name.place) }
     }
 
     fn doc(&self, place: Place) -> String {

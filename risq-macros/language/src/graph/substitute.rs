@@ -80,6 +80,7 @@ impl OpGraph {
             | Op::Bit(_)
             | Op::Literal(_)
             | Op::Parameter(_)
+            | Op::Present(_)
             | Op::Scale(_)
             | Op::Units(..)
             | Op::Register(_)

@@ -92,6 +92,7 @@ impl<'a> Builder<'a> {
             | Op::Bit(_)
             | Op::Literal(_)
             | Op::Parameter(_)
+            | Op::Present(_)
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are matched above")

@@ -7,7 +7,7 @@ use super::LARGEST_KERNEL;
 use super::builder::{Builder, LANE_BITS};
 use super::instruction::{Instruction, Value};
 use crate::program::flags::split;
-use crate::program::{Behaviour, Command, Op, OpId, Program};
+use crate::program::{Behaviour, Op, OpId, Program};
 use std::collections::BTreeMap;
 
 /// Limits on the runtime's columns and tables.
@@ -58,7 +58,7 @@ pub fn step(program: &Program, behaviour: &Behaviour) -> Option<StepKernel> {
     let fits = (1..LARGEST_KERNEL).contains(&behaviour.commands.len())
         && codes <= MOST_CODES
         && program.words() <= MOST_WORDS
-        && builder().is_small(roots);
+        && builder().is_small(roots.chain(behaviour.priority.map(|priority| priority.is_calm)));
     if !fits {
         return None;
     }
@@ -74,8 +74,9 @@ fn choice(mut builder: Builder<'_>, program: &Program, behaviour: &Behaviour) ->
     let (mut places, mut roundings) = (Vec::new(), 0);
     for (source, commands) in behaviour.by_state().enumerate() {
         places.resize(places.len().max(commands.len()), Vec::new());
-        for (place, command) in places.iter_mut().zip(commands) {
-            let condition = offered(&mut builder, program, behaviour, source, command);
+        for (place, index) in places.iter_mut().zip(behaviour.commands_at(source)) {
+            let command = &behaviour.commands[index];
+            let condition = offered(&mut builder, program, behaviour, source, index);
             let (weight, own_roundings) = if command.is_fault {
                 (builder.push(Instruction::Doubt), 0)
             } else {
@@ -97,10 +98,12 @@ fn offered(
     program: &Program,
     behaviour: &Behaviour,
     source: usize,
-    command: &Command,
+    index: usize,
 ) -> Value {
+    let command = &behaviour.commands[index];
     let conditions: Vec<OpId> = [command.guard, command.fits]
         .into_iter()
+        .chain(behaviour.yields(index))
         .flat_map(|id| match &program.ops[id] {
             Op::All(conditions) if program.varies[id] => conditions.clone(),
             Op::Bool(true) => Vec::new(),

@@ -1,20 +1,13 @@
 //! What a step means: each transition becomes one guarded command for each of its branches.
 
-use super::{Lowering, Pass};
-use crate::expr::{Comparison, Operator};
+use super::Lowering;
+use super::attempt::Branch;
+use crate::expr::Comparison;
 use crate::graph::Changes;
-use crate::model::{Action, Semantics, Transition};
+use crate::model::{Action, Attacker, Model, Semantics, Transition};
 use crate::program::counter::increment;
-use crate::program::{Behaviour, Command, FAULT_WEIGHT, Factors, Flag, Need, Op, OpId};
-use std::collections::BTreeSet;
-
-/// A branch before its effects and constraints.
-struct Branch {
-    detected: bool,
-    weight: OpId,
-    factors: Factors,
-    changes: Changes,
-}
+use crate::program::{Behaviour, Command, FAULT_WEIGHT, Factors, Need, Op, OpId};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 impl Lowering<'_> {
     pub(super) fn behaviour(&mut self, attacker: usize, state_variants: Vec<usize>) -> Behaviour {
@@ -31,9 +24,12 @@ impl Lowering<'_> {
             first_command: vec![0],
             ..Behaviour::default()
         };
-        let mut by_state = vec![Vec::new(); written.states.len()];
+        let pursuit = written.follows_diagram.then(|| self.pursuit(attacker));
+        let (mut by_state, moves) = (vec![Vec::new(); written.states.len()], moves(model, written));
         for (index, transition) in written.transitions.iter().enumerate() {
-            let needs = self.needs(transition);
+            let mut needs = self.needs(attacker, transition);
+            needs.extend(pursuit.iter().flat_map(|needs| needs[index]));
+            needs.retain(|&(_, condition)| self.graph.ops[condition] != Op::Bool(true));
             let guard = self.graph.all(needs.iter().map(|&(_, condition)| condition));
             let rate = self.expression(transition.rate.expr);
             let usable = if self.is_constant[transition.rate.expr] {
@@ -41,16 +37,23 @@ impl Lowering<'_> {
             } else {
                 self.graph.add(Op::Rate(rate))
             };
+            let commands = &mut by_state[transition.source];
             for branch in self.branches(attacker, transition, usable) {
-                by_state[transition.source].push(self.command(index, transition, guard, branch));
+                commands.push(Command {
+                    choice: moves[index],
+                    ..self.command(index, transition, guard, branch)
+                });
             }
             if usable != rate {
                 let is_bad = self.graph.add(Op::Compare(Comparison::NotEqual, usable, rate));
                 let guard = self.graph.all([guard, is_bad]);
-                by_state[transition.source].push(self.fault(index, transition, guard));
+                commands.push(self.fault(index, transition, guard));
             }
             behaviour.rates.push(rate);
             behaviour.needs.push(needs);
+        }
+        if written.follows_diagram {
+            behaviour.priority = self.put_free_attacks_first(attacker, &mut by_state[0]);
         }
         for commands in by_state {
             behaviour.commands.extend(commands);
@@ -59,18 +62,24 @@ impl Lowering<'_> {
         behaviour
     }
 
-    fn needs(&mut self, transition: &Transition) -> Vec<(Need, OpId)> {
+    fn needs(&mut self, attacker: usize, transition: &Transition) -> Vec<(Need, OpId)> {
         let mut needs = self.action_needs(transition.action);
+        if let Action::Attempt(attack) = transition.action {
+            needs.push((Need::TriesLeft(attack), self.has_tries_left(attacker, attack)));
+        }
         needs.extend(
             transition.guard.as_ref().map(|guard| (Need::Guard, self.expression(guard.expr))),
         );
         needs.extend(self.action_constraints.get(&transition.action).into_iter().flatten());
-        needs.retain(|&(_, condition)| self.graph.ops[condition] != Op::Bool(true));
         needs
     }
 
     fn action_needs(&mut self, action: Action) -> Vec<(Need, OpId)> {
-        let (Action::Succeed(node) | Action::Fail(node) | Action::Remove(node)) = action else {
+        let (Action::Succeed(node)
+        | Action::Fail(node)
+        | Action::Attempt(node)
+        | Action::Remove(node)) = action
+        else {
             return Vec::new();
         };
         let meaning = &self.diagram.nodes[node];
@@ -78,7 +87,7 @@ impl Lowering<'_> {
         let inactive = (Need::Inactive(node), self.graph.not(meaning.active));
         let refined = (Need::Refined(node), meaning.refined);
         match (action, self.model.semantics) {
-            (Action::Succeed(_), _) => vec![inactive, refined],
+            (Action::Succeed(_) | Action::Attempt(_), _) => vec![inactive, refined],
             (Action::Remove(_), Semantics::Tool) => vec![active, refined],
             (Action::Remove(_), Semantics::Paper) => {
                 [active].into_iter().chain(self.parents_stay_refined(node)).collect()
@@ -105,100 +114,32 @@ impl Lowering<'_> {
     }
 
     fn branches(&mut self, attacker: usize, transition: &Transition, rate: OpId) -> Vec<Branch> {
+        let outcome = transition.action;
         let only = |changes| {
-            vec![Branch { detected: false, weight: rate, factors: Factors::default(), changes }]
+            vec![Branch {
+                outcome,
+                detected: false,
+                weight: rate,
+                factors: Factors::default(),
+                changes,
+            }]
         };
-        match transition.action {
+        match outcome {
             Action::User(_) | Action::Query(_) => only(Changes::new()),
             Action::Remove(node) => only(self.diagram.deactivate(&mut self.graph, node)),
-            Action::Succeed(node) | Action::Fail(node) => {
-                let mut branches = Vec::new();
-                for (detected, share) in self.detection_shares(node) {
-                    let weight = self.graph.arithmetic(Operator::Multiply, rate, share);
-                    let factors = Factors { detection: Some(share), ..Factors::default() };
-                    let mut branch = Branch { detected, weight, factors, changes: Changes::new() };
-                    self.attempt(
-                        attacker,
-                        node,
-                        transition.action == Action::Succeed(node),
-                        &mut branch,
-                    );
-                    branches.push(branch);
-                }
-                branches
+            Action::Succeed(attack) | Action::Fail(attack) => {
+                self.written_outcome(attacker, attack, outcome, rate)
             }
+            Action::Attempt(attack) => self.attempt(attacker, attack, rate),
         }
-    }
-
-    /// The shares of detected and undetected attempts, without one that is known to be 0.
-    fn detection_shares(&mut self, attack: usize) -> Vec<(bool, OpId)> {
-        let one = self.graph.literal(1.0);
-        let Some(rate) = self.model.nodes[attack].detection_rate else { return vec![(false, one)] };
-        let detected = self.expression(rate);
-        let undetected = self.graph.arithmetic(Operator::Subtract, one, detected);
-        [(true, detected), (false, undetected)]
-            .into_iter()
-            .filter(|&(_, share)| self.graph.known(share) != Some(0.0))
-            .collect()
-    }
-
-    fn attempt(&mut self, attacker: usize, attack: usize, succeeds: bool, branch: &mut Branch) {
-        let always = self.graph.truth(true);
-        self.ledger.charge(&mut self.graph, attack, always, &mut branch.changes);
-        if branch.detected {
-            self.alert(attack, &mut branch.changes);
-        }
-        if succeeds {
-            self.diagram.activate(&mut self.graph, attack, &mut branch.changes);
-        }
-        let is_paper = self.model.semantics == Semantics::Paper;
-        if !(succeeds || is_paper) {
-            return;
-        }
-        let Pass { share, defences } = self.pass(attacker, attack);
-        let pass = if is_paper { self.graph.after(share, &branch.changes) } else { share };
-        (branch.factors.defences, branch.factors.reads_next_state) = (defences, is_paper);
-        branch.weight = self.graph.arithmetic(Operator::Multiply, branch.weight, pass);
-    }
-
-    fn alert(&mut self, attack: usize, changes: &mut Changes) {
-        let graph = &mut self.graph;
-        for &countermeasure in &self.diagram.nodes[attack].alerts {
-            let triggered = self.diagram.flag(Flag::Triggered(countermeasure));
-            let (waiting, unopposed) =
-                (graph.not(triggered), graph.not(self.diagram.nodes[countermeasure].opposed));
-            changes.insert(triggered, graph.any([triggered, unopposed]));
-            let fires = graph.all([waiting, unopposed]);
-            self.ledger.charge(graph, countermeasure, fires, changes);
-        }
-    }
-
-    fn pass(&mut self, attacker: usize, attack: usize) -> Pass {
-        if let Some(pass) = self.passes.get(&(attacker, attack)) {
-            return pass.clone();
-        }
-        let one = self.graph.literal(1.0);
-        let (mut pass, mut defences) = (one, Vec::new());
-        for (guard, applies) in self.diagram.guards(&mut self.graph, attack) {
-            if let Some(entry) =
-                self.effectiveness[guard].iter().find(|entry| entry.matches(attacker, attack))
-            {
-                let effectiveness = self.expression(entry.value);
-                let remainder = self.graph.arithmetic(Operator::Subtract, one, effectiveness);
-                let factor = self.graph.select(applies, remainder, one);
-                pass = self.graph.arithmetic(Operator::Multiply, pass, factor);
-                defences.push((guard, factor));
-            }
-        }
-        let pass = Pass { share: pass, defences: defences.into() };
-        self.passes.insert((attacker, attack), pass.clone());
-        pass
     }
 
     /// The command that reports a transition's bad rate where `guard` holds.
     fn fault(&mut self, index: usize, transition: &Transition, guard: OpId) -> Command {
         Command {
             transition: index,
+            outcome: transition.action,
+            choice: None,
             detected: false,
             is_fault: true,
             guard,
@@ -219,7 +160,7 @@ impl Lowering<'_> {
         guard: OpId,
         branch: Branch,
     ) -> Command {
-        let Branch { detected, weight, factors, changes: charged } = branch;
+        let Branch { outcome, detected, weight, factors, changes: charged } = branch;
         let mut changes = charged.clone();
         let mut overflows = Vec::new();
         for (variable, value) in &transition.effects {
@@ -245,6 +186,8 @@ impl Lowering<'_> {
         }
         Command {
             transition: index,
+            outcome,
+            choice: None,
             detected,
             is_fault: false,
             guard,
@@ -274,4 +217,18 @@ impl Lowering<'_> {
         after.retain(|&(_, holds)| self.graph.ops[holds] != Op::Bool(true));
         after
     }
+}
+
+/// For each transition, its `Command::choice`. In one attacker state, all `succ` and `fail` of a node are one move.
+fn moves(model: &Model, attacker: &Attacker) -> Vec<Option<usize>> {
+    let (by_chance, mut firsts): (HashSet<_>, _) =
+        (model.chance_actions.iter().collect(), HashMap::new());
+    let first_of_move = |(index, transition): (usize, &Transition)| match transition.action {
+        action if by_chance.contains(&action) => None,
+        Action::Succeed(node) | Action::Fail(node) => {
+            Some(*firsts.entry((transition.source, node)).or_insert(index))
+        }
+        _ => Some(index),
+    };
+    attacker.transitions.iter().enumerate().map(first_of_move).collect()
 }

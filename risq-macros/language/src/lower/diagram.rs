@@ -100,6 +100,18 @@ impl<'a> Diagram<'a> {
         self.flags.push(flag);
     }
 
+    /// The flags that count the failures at an attack up to `tries`, from the lowest digit.
+    pub fn failure_digits(&mut self, graph: &mut OpGraph, attack: usize, tries: u32) -> Vec<OpId> {
+        let digit = |digit| {
+            let flag = Flag::Failures(attack, digit);
+            if !self.flag_ops.contains_key(&flag) {
+                self.allocate(graph, flag);
+            }
+            self.flag(flag)
+        };
+        (0..=tries.ilog2()).map(digit).collect()
+    }
+
     pub fn flag(&self, flag: Flag) -> OpId {
         self.flag_ops[&flag]
     }
@@ -114,7 +126,12 @@ impl<'a> Diagram<'a> {
             [] => graph.truth(true),
             _ => graph.any(refinements.iter().map(|&edge| self.holds[edge])),
         };
-        let standing = [refined, graph.not(opposed)];
+        let present = if self.model.is_attack(node) {
+            graph.truth(true)
+        } else {
+            graph.add(Op::Present(node))
+        };
+        let standing = [present, refined, graph.not(opposed)];
         let active = match self.model.nodes[node].kind {
             NodeKind::Attack => self.flag(Flag::Active(node)),
             NodeKind::Countermeasure => {

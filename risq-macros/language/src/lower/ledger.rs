@@ -3,7 +3,7 @@
 use crate::expr::{ExprId, Operator};
 use crate::graph::Changes;
 use crate::graph::OpGraph;
-use crate::model::{Model, NodeKind};
+use crate::model::{Combiner, Model, NodeKind};
 use crate::program::{Op, OpId, Quantity, Register, Totals};
 
 #[derive(Default)]
@@ -12,7 +12,7 @@ pub struct Ledger {
     pub variables: Vec<OpId>,
     pub totals: Vec<Totals>,
     /// For each node, the `Register` operations that it is charged to, with the amounts.
-    charges: Vec<Vec<(OpId, OpId)>>,
+    charges: Vec<Vec<(OpId, Combiner, OpId)>>,
 }
 
 impl Ledger {
@@ -34,16 +34,28 @@ impl Ledger {
                 .iter()
                 .map(|&(node, value)| (node, constant(graph, value)))
                 .collect();
-            let scale = match values[..] {
-                [] => graph.literal(1.0),
-                _ => graph.add(Op::Scale(values.iter().map(|&(_, value)| value).collect())),
+            // Chances that are multiplied stay whole in no unit.
+            let is_scaled = attribute.combiner != Combiner::Any && !values.is_empty();
+            let scale = if is_scaled {
+                graph.add(Op::Scale(values.iter().map(|&(_, value)| value).collect()))
+            } else {
+                graph.literal(1.0)
             };
-            let amounts =
-                values.into_iter().map(|(node, value)| (node, graph.add(Op::Units(value, scale))));
+            let in_units = |(node, value)| {
+                (node, if is_scaled { graph.add(Op::Units(value, scale)) } else { value })
+            };
+            let amounts = values.into_iter().map(in_units);
             let (attacks, defences): (Vec<_>, Vec<_>) =
                 amounts.partition(|&(node, _)| model.is_attack(node));
-            let attacker = ledger.open(model, graph, Quantity::Value(index), &attacks);
-            let defender = ledger.open(model, graph, Quantity::DefenderValue(index), &defences);
+            let attacker =
+                ledger.open(model, graph, Quantity::Value(index), attribute.combiner, &attacks);
+            let defender = ledger.open(
+                model,
+                graph,
+                Quantity::DefenderValue(index),
+                attribute.combiner,
+                &defences,
+            );
             let [value, defender_value] = [attacker, defender].map(|register| match register {
                 Some(register) => {
                     let units = graph.add(Op::Register(register));
@@ -62,6 +74,7 @@ impl Ledger {
         model: &Model,
         graph: &mut OpGraph,
         holds: Quantity,
+        combiner: Combiner,
         amounts: &[(usize, OpId)],
     ) -> Option<usize> {
         if amounts.is_empty() {
@@ -71,9 +84,11 @@ impl Ledger {
         let (total, mut initial) = (graph.add(Op::Register(register)), graph.literal(0.0));
         for &(node, amount) in amounts {
             if model.nodes[node].kind == NodeKind::Defence {
-                initial = graph.arithmetic(Operator::Add, initial, amount);
+                let (present, nothing) = (graph.add(Op::Present(node)), graph.literal(0.0));
+                let amount = graph.select(present, amount, nothing);
+                initial = combine(graph, combiner, initial, amount);
             } else {
-                self.charges[node].push((total, amount));
+                self.charges[node].push((total, combiner, amount));
             }
         }
         self.registers.push(Register { holds, initial });
@@ -82,11 +97,27 @@ impl Ledger {
 
     /// Adds the node's attributes to their totals where `condition` holds.
     pub fn charge(&self, graph: &mut OpGraph, node: usize, condition: OpId, changes: &mut Changes) {
-        for &(total, amount) in &self.charges[node] {
+        for &(total, combiner, amount) in &self.charges[node] {
             let nothing = graph.literal(0.0);
             let amount = graph.select(condition, amount, nothing);
             let so_far = *changes.get(&total).unwrap_or(&total);
-            changes.insert(total, graph.arithmetic(Operator::Add, so_far, amount));
+            changes.insert(total, combine(graph, combiner, so_far, amount));
+        }
+    }
+}
+
+/// `Combiner::apply` as operations.
+fn combine(graph: &mut OpGraph, combiner: Combiner, total: OpId, charge: OpId) -> OpId {
+    match combiner {
+        Combiner::Sum => graph.arithmetic(Operator::Add, total, charge),
+        Combiner::Max => graph.arithmetic(Operator::Max, total, charge),
+        // In this form interval analysis sees that the total stays between 0 and 1.
+        Combiner::Any => {
+            let one = graph.literal(1.0);
+            let [neither, nor] =
+                [total, charge].map(|chance| graph.arithmetic(Operator::Subtract, one, chance));
+            let none = graph.arithmetic(Operator::Multiply, neither, nor);
+            graph.arithmetic(Operator::Subtract, one, none)
         }
     }
 }

@@ -1,8 +1,10 @@
 //! From the checked model to guarded commands. All of the semantics is here; back ends only print.
 
+mod attempt;
 mod behaviour;
 mod diagram;
 mod expression;
+mod follower;
 mod ledger;
 
 use crate::graph::OpGraph;

@@ -71,7 +71,7 @@ fn is_reached_without(attacker: &Attacker, state: usize, nodes: &HashSet<usize>)
     }
     let mut targets = vec![Vec::new(); attacker.states.len()];
     for transition in &attacker.transitions {
-        let gains = matches!(transition.action, Action::Succeed(node) if nodes.contains(&node));
+        let gains = matches!(transition.action, Action::Succeed(node) | Action::Attempt(node) if nodes.contains(&node));
         if !gains {
             targets[transition.source].push(transition.target);
         }

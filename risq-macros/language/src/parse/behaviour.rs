@@ -1,11 +1,11 @@
 //! Behaviours, their transitions, and actions.
 
 use super::cursor::{Parsed, Parser};
-use crate::diagnostic::{Diagnostic, brief};
+use crate::diagnostic::{Diagnostic, Place, brief};
 use crate::lexer::as_written;
 use crate::limits;
 use crate::model::Action as Resolved;
-use crate::syntax::{Action, Assignment, Behaviour, Expression, Transition};
+use crate::syntax::{Action, Assignment, Behaviour, Expression, Name, Syntax, Transition};
 
 const TITLE: &str = "attack";
 
@@ -20,10 +20,6 @@ impl Parser<'_> {
             }
             self.eat(",");
         }
-        if behaviours.is_empty() && !self.recovering {
-            let error = self.expected("`begin attack`");
-            self.skip_block(error.help("a model needs the behaviour of at least one attacker"));
-        }
         behaviours
     }
 
@@ -37,9 +33,23 @@ impl Parser<'_> {
         self.expect_words("attacker =")?;
         let attacker = self.name("an attacker")?;
         self.eat(",");
+        let tries = self.tries()?;
+        if self.is("end") {
+            self.close(TITLE, opening);
+            return Ok(Behaviour {
+                opening,
+                attacker,
+                tries,
+                states: Vec::new(),
+                transitions: Vec::new(),
+            });
+        }
         self.expect_words("states =")?;
         let mut states = Vec::new();
         while states.is_empty() || !(self.is("transitions") || self.is("end")) {
+            if !states.is_empty() && self.texts_ahead() == ["tries", "="] {
+                return Err(self.expected("`transitions`").help("put `tries` before `states`"));
+            }
             if !states.is_empty() && matches!(self.texts_ahead::<3>(), [_, "=", _] | [_, "-", "("])
             {
                 return Err(self.expected_one_of(&["transitions"]));
@@ -52,7 +62,25 @@ impl Parser<'_> {
         }
         let transitions = self.items(TITLE, Self::transition);
         self.close(TITLE, opening);
-        Ok(Behaviour { opening, attacker, states, transitions })
+        Ok(Behaviour { opening, attacker, tries, states, transitions })
+    }
+
+    fn tries(&mut self) -> Parsed<Option<(Place, Option<u32>)>> {
+        let start = self.token.place;
+        if !self.eat("tries") {
+            return Ok(None);
+        }
+        self.expect("=")?;
+        let count = self.token.text.replace('_', "").parse().ok();
+        let count = count.filter(|count| (1..=limits::TRIES).contains(count));
+        if count.is_none() && !self.is("unlimited") {
+            return Err(self
+                .expected(&format!("`unlimited`, or a whole number from 1 to {}", limits::TRIES)));
+        }
+        self.advance();
+        let place = self.since(start);
+        self.eat(",");
+        Ok(Some((place, count)))
     }
 
     fn transition(&mut self) -> Parsed<Transition> {
@@ -111,11 +139,12 @@ impl Parser<'_> {
         Err(Diagnostic::new(first.place.to(second.place), message).help(help))
     }
 
-    fn action(&mut self) -> Parsed<Action> {
+    pub(super) fn action(&mut self) -> Parsed<Action> {
         if self.second().text != "(" {
             return self.name("an action").map(Action::User);
         }
-        let make = match self.choice(&["succ", "add", "fail", "remove", "query"])? {
+        let make = match self.choice(&["succ", "add", "fail", "attempt", "remove", "query"])? {
+            "attempt" => Resolved::Attempt,
             "fail" => Resolved::Fail,
             "remove" => Resolved::Remove,
             "query" => Resolved::Query,
@@ -130,6 +159,26 @@ impl Parser<'_> {
         self.expect_words(") ->")?;
         Ok((action, self.condition()?))
     }
+}
+
+/// In a model with no behaviour, each declared attacker follows the diagram, or else one named `Attacker`.
+pub(super) fn supply_if_missing(syntax: &mut Syntax) {
+    if !syntax.behaviours.is_empty() {
+        return;
+    }
+    let mut seen = std::collections::HashSet::new();
+    let mut names: Vec<Name> =
+        syntax.attackers.iter().filter(|name| seen.insert(&name.text)).cloned().collect();
+    if names.is_empty() {
+        // The end of the model's name, where no title or description is filed.
+        let end = syntax.name.as_ref().map_or(0, |name| name.place.end);
+        names.push(Name { text: "Attacker".to_owned(), place: Place { start: end, end } });
+    }
+    let follower = |attacker: Name| {
+        let opening = Place { start: attacker.place.end, ..attacker.place };
+        Behaviour { opening, attacker, tries: None, states: Vec::new(), transitions: Vec::new() }
+    };
+    syntax.behaviours = names.into_iter().map(follower).collect();
 }
 
 /// Whether the tokens start like `x += 1` or `x++`. In a guard, `x - -1` is a number.

@@ -5,6 +5,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::lexer::{self, Kind, Token};
 use crate::source::Source;
 use crate::syntax::Name;
+use std::collections::HashMap;
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 
@@ -25,6 +26,8 @@ pub struct Parser<'a> {
     pub stopped: bool,
     pub nodes: usize,
     pub transitions: usize,
+    /// See `Syntax::titles`.
+    pub titles: HashMap<usize, String>,
 }
 
 impl<'a> Parser<'a> {
@@ -41,6 +44,7 @@ impl<'a> Parser<'a> {
             stopped: false,
             nodes: 0,
             transitions: 0,
+            titles: HashMap::new(),
         }
     }
 
@@ -258,6 +262,7 @@ fn usual_spelling(word: &str) -> &str {
     match word {
         "behavior" => "behaviour",
         "defence" => "defense",
+        "defences" => "defenses",
         _ => word,
     }
 }

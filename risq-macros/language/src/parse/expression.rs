@@ -31,6 +31,8 @@ struct Reader<'p, 'a> {
     comma_may_separate: bool,
     /// Whether the innermost parentheses are those of `min` or `max`.
     in_arguments: bool,
+    /// Whether the caller counts the items, and so needs no guess at what a comma means.
+    is_counted: bool,
 }
 
 type Rule<'p, 'a> = fn(&mut Reader<'p, 'a>) -> Parsed<TermId>;
@@ -38,6 +40,17 @@ type Rule<'p, 'a> = fn(&mut Reader<'p, 'a>) -> Parsed<TermId>;
 impl<'a> Parser<'a> {
     pub(super) fn number(&mut self) -> Parsed<Expression> {
         self.read(Reader::sum, false)
+    }
+
+    /// One of a known number of arguments, so that a decimal comma cannot pass unnoticed.
+    pub(super) fn argument_number(&mut self) -> Parsed<Expression> {
+        self.read(
+            |reader| {
+                reader.is_counted = true;
+                reader.sum()
+            },
+            false,
+        )
     }
 
     pub(super) fn condition(&mut self) -> Parsed<Expression> {
@@ -100,6 +113,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             comma_may_separate,
             in_arguments: false,
+            is_counted: false,
         };
         rule(&mut reader)?;
         // Else the `50` of `50%` would pass for the whole, and draw an error of its own.
@@ -285,6 +299,7 @@ impl<'p, 'a> Reader<'p, 'a> {
                 self.parser.warnings.push(doubt.help(help));
             }
             // `min(1,5)` can only be two numbers, but `min(x, 1,5)` is in doubt.
+            Some(_) if self.is_counted && self.depth == 0 => {}
             Some(_) if self.in_arguments && self.parser.is_in_only_pair() => {}
             Some(error) if self.in_arguments => {
                 return Err(error.help(

@@ -3,10 +3,13 @@
 use super::cursor::{Parsed, Parser};
 use super::hints::{NAME_RULE, foreign_gate};
 use crate::diagnostic::Diagnostic;
+use crate::distribution::Distribution;
 use crate::lexer::Kind;
 use crate::limits;
-use crate::model::Gate;
-use crate::syntax::{Assignment, Edge, Effectiveness, Name};
+use crate::model::{Combiner, Gate};
+use crate::syntax::{Assignment, Attribute, Chance, Edge, Effectiveness, Expression, Name};
+
+const SHAPES: [&str; 3] = ["uniform", "pert", "lognormal"];
 
 impl Parser<'_> {
     /// `name = number`.
@@ -21,7 +24,75 @@ impl Parser<'_> {
             return Err(self.over_limit(limits::NODES, "nodes"));
         }
         self.nodes += 1;
-        self.name("the name of a node")
+        self.titled("the name of a node")
+    }
+
+    /// A name that is being declared, and the title that may follow it.
+    pub(super) fn titled(&mut self, what: &str) -> Parsed<Name> {
+        let name = self.name(what)?;
+        if self.token.kind == Kind::String {
+            let title = self.string("a title")?.text;
+            self.titles
+                .insert(name.place.start, title.split_whitespace().collect::<Vec<_>>().join(" "));
+        }
+        Ok(name)
+    }
+
+    /// `name = number`, and perhaps `~ distribution`.
+    pub(super) fn parameter(&mut self) -> Parsed<(Assignment, Option<Distribution<Expression>>)> {
+        let name = self.titled("a parameter")?;
+        let help = format!("the default comes first: `{} = 0.5 ~ uniform(0.2, 0.8)`", name.text);
+        if self.is("~")
+            || self.is("=")
+                && self.texts_ahead::<3>()[2] == "("
+                && SHAPES.contains(&self.second().text)
+        {
+            self.eat("=");
+            return Err(self.expected("a default value").help(help));
+        }
+        self.expect("=")?;
+        let value = self.number()?;
+        let guess = if self.eat("~") { Some(self.distribution()?) } else { None };
+        Ok((Assignment { name, value }, guess))
+    }
+
+    pub(super) fn loss(&mut self) -> Parsed<(Name, Distribution<Expression>)> {
+        let attack = self.name("an attack node")?;
+        self.expect("=")?;
+        let is_call = self.token.kind == Kind::Word && self.second().text == "(";
+        if is_call && !matches!(self.token.text, "min" | "max" | "value") {
+            return Ok((attack, self.distribution()?));
+        }
+        Ok((attack, Distribution::Fixed(self.number()?)))
+    }
+
+    fn distribution(&mut self) -> Parsed<Distribution<Expression>> {
+        let start = self.token.place;
+        let shape = self.choice(&SHAPES)?;
+        let numbers = self.list(["(", ")"], Self::argument_number)?;
+        let (distribution, form) = match shape {
+            "uniform" => (numbers.try_into().ok().map(Distribution::Uniform), "uniform(low, high)"),
+            "pert" => {
+                (numbers.try_into().ok().map(Distribution::Pert), "pert(least, likeliest, most)")
+            }
+            _ => (numbers.try_into().ok().map(Distribution::Lognormal), "lognormal(low, high)"),
+        };
+        distribution.ok_or_else(|| {
+            let message = format!("`{shape}` has the wrong number of arguments");
+            Diagnostic::new(self.since(start), message).help(format!("write `{form}`"))
+        })
+    }
+
+    /// `attack = number`, perhaps with attackers in parentheses after the attack.
+    pub(super) fn chance(&mut self) -> Parsed<Chance> {
+        let (attack, mut attackers) = (self.name("an attack node")?, None);
+        if self.eat("(") {
+            attackers = self.selection("an attacker")?;
+            let help = format!("list several attackers in braces: `{}({{A, B}})`", attack.text);
+            self.expect(")").map_err(|error| error.or_help(help))?;
+        }
+        self.expect("=")?;
+        Ok(Chance { attack, attackers, value: self.number()? })
     }
 
     pub(super) fn countermeasure(&mut self) -> Parsed<(Name, Vec<Name>)> {
@@ -32,10 +103,20 @@ impl Parser<'_> {
         Ok((name, self.names("an attack node")?))
     }
 
-    pub(super) fn attribute(&mut self) -> Parsed<(Name, Vec<Assignment>)> {
+    pub(super) fn attribute(&mut self) -> Parsed<Attribute> {
         let name = self.name("an attribute")?;
         self.expect("=")?;
-        Ok((name, self.list(["{", "}"], |parser| parser.assignment("a node"))?))
+        let is_named = self.token.kind == Kind::Word && self.second().text == "{";
+        let combiner = match if is_named { self.choice(&["sum", "max", "any"])? } else { "sum" } {
+            "max" => Combiner::Max,
+            "any" => Combiner::Any,
+            _ => Combiner::Sum,
+        };
+        Ok(Attribute {
+            name,
+            combiner,
+            values: self.list(["{", "}"], |parser| parser.assignment("a node"))?,
+        })
     }
 
     pub(super) fn init(&mut self) -> Parsed<(Name, Vec<Name>)> {

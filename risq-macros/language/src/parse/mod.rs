@@ -14,6 +14,7 @@ use crate::model::Semantics;
 use crate::source::Source;
 use crate::syntax::{Analysis, Name, Syntax};
 use cursor::{Parsed, Parser};
+pub use hints::is_reserved;
 use std::collections::HashMap;
 
 pub struct Parse {
@@ -24,15 +25,20 @@ pub struct Parse {
     pub warnings: Diagnostics,
 }
 
-const REQUIRED: [&str; 2] = ["attack nodes", "attacker behaviour"];
+const REQUIRED: &str = "attack nodes";
 const REPEATABLE: &str = "analysis";
 
 /// Reads the content of the block with the given title.
 type Content = fn(&mut Parser, &str, &mut Syntax);
 
 /// Each block's title, whether it declares names, and how to read it.
-const BLOCKS: [(&str, bool, Content); 18] = [
-    ("parameters", true, |p, t, s| s.parameters = p.items(t, |p| p.assignment("a parameter"))),
+const BLOCKS: [(&str, bool, Content); 23] = [
+    ("parameters", true, |p, t, s| {
+        for (parameter, guess) in p.items(t, Parser::parameter) {
+            s.guesses.extend(guess.map(|guess| (s.parameters.len(), guess)));
+            s.parameters.push(parameter);
+        }
+    }),
     ("variables", true, |p, t, s| s.variables = p.items(t, |p| p.assignment("a variable"))),
     ("attack nodes", true, |p, t, s| s.attacks = p.items(t, Parser::node)),
     ("defense nodes", true, |p, t, s| s.defences = p.items(t, Parser::node)),
@@ -40,11 +46,18 @@ const BLOCKS: [(&str, bool, Content); 18] = [
         s.countermeasures = p.items(t, Parser::countermeasure)
     }),
     ("attack diagram", false, |p, t, s| s.edges = p.items(t, Parser::edge)),
-    ("attackers", true, |p, t, s| s.attackers = p.items(t, |p| p.name("an attacker"))),
+    ("attackers", true, |p, t, s| s.attackers = p.items(t, |p| p.titled("an attacker"))),
     ("defense effectiveness", false, |p, t, s| s.effectiveness = p.items(t, Parser::effectiveness)),
     ("attack detection rates", false, |p, t, s| {
         s.detection_rates = p.items(t, |p| p.assignment("an attack node"));
     }),
+    ("success probabilities", false, |p, t, s| s.chances = p.items(t, Parser::chance)),
+    ("optional defenses", false, |p, t, s| s.optional = p.items(t, |p| p.name("a defensive node"))),
+    ("chance actions", false, |p, t, s| s.chance_actions = p.items(t, Parser::action)),
+    ("campaign rates", false, |p, t, s| {
+        s.campaign_rates = p.items(t, |p| p.assignment("an attacker"))
+    }),
+    ("losses", false, |p, t, s| s.losses = p.items(t, Parser::loss)),
     ("attributes", true, |p, t, s| s.attributes = p.items(t, Parser::attribute)),
     ("quantitative constraints", false, |p, t, s| s.constraints = p.items(t, Parser::condition)),
     ("actions", true, |p, t, s| s.actions = p.items(t, |p| p.name("an action"))),
@@ -66,6 +79,8 @@ pub fn parse(source: &Source) -> Parse {
     }
     parser.blocks(&mut syntax);
     syntax.name = syntax.name.or_else(|| Parser::new(source).stray_model_name());
+    syntax.titles = std::mem::take(&mut parser.titles);
+    behaviour::supply_if_missing(&mut syntax);
     let is_checkable = !(parser.lost_names || parser.stopped || parser.errors.is_full());
     Parse { syntax, is_checkable, errors: parser.errors, warnings: parser.warnings }
 }
@@ -73,7 +88,7 @@ pub fn parse(source: &Source) -> Parse {
 /// Adds the queries that stand in `source` from `start` on to a parsed model.
 pub fn parse_queries(source: &Source, start: usize, parse: &mut Parse) {
     let mut parser = Parser { token: token_at(&source.text, start), ..Parser::new(source) };
-    let mut analysis = Analysis::default();
+    let mut analysis = Analysis { is_asked: true, ..Analysis::default() };
     if let Err(error) = parser.bare_queries(&mut analysis.queries) {
         parser.errors.push(error);
     }
@@ -94,7 +109,7 @@ impl Parser<'_> {
         if self.is("begin") || self.second().text == "=" {
             return Err(self.expected("the model's name"));
         }
-        syntax.name = Some(self.name("the model's name")?);
+        syntax.name = Some(self.titled("the model's name")?);
         let mut given = Vec::new();
         while self.token.kind == Kind::Word && self.second().text == "=" {
             if self.setting(&["semantics", "warnings"], &mut given)? == "warnings" {
@@ -128,10 +143,10 @@ impl Parser<'_> {
         if self.lost_names || self.stopped {
             return;
         }
-        for title in REQUIRED.into_iter().filter(|title| !seen.contains_key(title)) {
+        if !seen.contains_key(REQUIRED) {
             let place = syntax.name.as_ref().map_or(end, |name| name.place);
-            let error = Diagnostic::new(place, format!("the model has no `{title}` block"));
-            self.errors.push(error.help(format!("add `begin {title} … end {title}`")));
+            let error = Diagnostic::new(place, format!("the model has no `{REQUIRED}` block"));
+            self.errors.push(error.help(format!("add `begin {REQUIRED} … end {REQUIRED}`")));
             self.lost_names = true;
         }
     }

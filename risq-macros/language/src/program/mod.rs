@@ -9,6 +9,7 @@ mod op;
 
 pub use op::{LARGEST_COMPUTED_RATE, Op, OpId, combine, flag_test, reachable, usable_rate};
 
+use crate::model::Action;
 use std::sync::Arc;
 
 /// How many commands share one compiled function.
@@ -52,6 +53,8 @@ pub enum Flag {
     KnockedOut(usize),
     /// Both attacks are active, and the first was activated before the second.
     InOrder(usize, usize),
+    /// This binary digit of the number of failed attempts at this attack.
+    Failures(usize, u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +102,17 @@ pub struct Behaviour {
     pub commands: Vec<Command>,
     /// The commands of attacker state `s` are `first_command[s]..first_command[s + 1]`.
     pub first_command: Vec<usize>,
+    pub priority: Option<Priority>,
+}
+
+/// While any of the first `urgent` commands is on offer, no other is. Only a behaviour with one state has this.
+///
+/// It is no part of the guards, or every step of a large diagram would change all of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Priority {
+    pub urgent: usize,
+    /// None of those commands is on offer.
+    pub is_calm: OpId,
 }
 
 /// Why a transition asks for a condition.
@@ -112,12 +126,21 @@ pub enum Need {
     Refined(usize),
     /// Removing the attack would leave this active node without its refinement.
     KeepsRefinement(usize),
+    TriesLeft(usize),
+    /// The attack serves a goal of an attacker who follows the diagram.
+    Wanted(usize),
+    /// An attempt at the attack can succeed.
+    Promising(usize),
 }
 
 /// One branch of a transition. It is offered when `guard` and `fits` hold and `weight` is above 0.
 #[derive(Clone, Debug)]
 pub struct Command {
     pub transition: usize,
+    /// The transition's action; for an `attempt`, the success or the failure that this branch is.
+    pub outcome: Action,
+    /// The move that it belongs to, named by the first transition of that move. `None` for a chance action.
+    pub choice: Option<usize>,
     pub detected: bool,
     /// It is offered only where the transition's rate is negative or not finite, and taking it is an error.
     pub is_fault: bool,
@@ -215,9 +238,23 @@ impl Behaviour {
         self.first_command.windows(2).map(|bounds| &self.commands[bounds[0]..bounds[1]])
     }
 
-    /// The commands in the units that they are compiled in. No group spans two attacker states.
+    /// The ranges of commands that a step draws from: those of each attacker state, or the urgent ones
+    /// and then the others.
+    pub fn pools(&self) -> Vec<std::ops::Range<usize>> {
+        match self.priority {
+            Some(Priority { urgent, .. }) => vec![0..urgent, urgent..self.commands.len()],
+            None => self.first_command.windows(2).map(|bounds| bounds[0]..bounds[1]).collect(),
+        }
+    }
+
+    /// The commands in the units that they are compiled in. No group spans two pools.
     pub fn groups(&self) -> impl Iterator<Item = &[Command]> {
-        self.by_state().flat_map(|commands| commands.chunks(GROUP))
+        self.pools().into_iter().flat_map(|pool| self.commands[pool].chunks(GROUP))
+    }
+
+    /// What a command needs beside its guard and `fits`, if urgent commands go before it.
+    pub fn yields(&self, command: usize) -> Option<OpId> {
+        self.priority.filter(|priority| command >= priority.urgent).map(|priority| priority.is_calm)
     }
 
     /// Vector code names the `i`th command of attacker state `s` by the code `s << shift | i`.

@@ -15,6 +15,8 @@ pub enum Op {
     Bool(bool),
     /// The flag at this bit position.
     Bit(usize),
+    /// Whether the scenario has this defensive node.
+    Present(usize),
     Not(OpId),
     All(Vec<OpId>),
     Any(Vec<OpId>),
@@ -56,6 +58,7 @@ impl Op {
         match *self {
             Self::Bool(_)
             | Self::Bit(_)
+            | Self::Present(_)
             | Self::Literal(_)
             | Self::Parameter(_)
             | Self::Register(_)
@@ -76,6 +79,7 @@ impl Op {
             self,
             Self::Bool(_)
                 | Self::Bit(_)
+                | Self::Present(_)
                 | Self::Not(_)
                 | Self::All(_)
                 | Self::Any(_)
@@ -131,7 +135,12 @@ pub fn combine(op: &Op, value: impl Fn(OpId) -> f64) -> f64 {
         Op::Rate(operand) => usable_rate(value(operand)),
         Op::Arithmetic(operator, a, b) => operator.apply(value(a), value(b)),
         Op::Select(condition, yes, no) => value(if holds(&condition) { yes } else { no }),
-        Op::Bit(_) | Op::Register(_) | Op::Parameter(_) | Op::Steps | Op::Deadlocked => f64::NAN,
+        Op::Bit(_)
+        | Op::Present(_)
+        | Op::Register(_)
+        | Op::Parameter(_)
+        | Op::Steps
+        | Op::Deadlocked => f64::NAN,
     }
 }
 

@@ -1,6 +1,7 @@
 //! A model's text. Files and Rust tokens both become one, so that one lexer and one parser serve both.
 
 mod decode;
+mod descriptions;
 mod excerpt;
 mod file;
 
@@ -23,6 +24,11 @@ pub struct Source {
 impl Source {
     /// The content of a model file, however it was saved.
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self { text: decode::decode(bytes), ..Self::default() }
+        Self::from_text(decode::decode(bytes))
+    }
+
+    /// Lines must end in `\n`.
+    pub fn from_text(text: String) -> Self {
+        Self { docs: descriptions::find(&text), text, strings: BTreeMap::new() }
     }
 }

@@ -10,11 +10,10 @@ use std::collections::HashSet;
 const CHILDREN_NAMED: usize = 5;
 
 pub fn dead_ends(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
-    let mut refinements = vec![Vec::new(); model.nodes.len()];
-    for edge in model.edges.iter().filter(|edge| !model.is_opposition(edge)) {
-        refinements[edge.parent].push(edge);
-    }
-    for (behaviour, attacker) in syntax.behaviours.iter().zip(&model.attackers) {
+    let refinements = model.refinements();
+    let written =
+        syntax.behaviours.iter().zip(&model.attackers).filter(|(_, each)| !each.follows_diagram);
+    for (behaviour, attacker) in written {
         unreachable_states(behaviour, attacker, warnings);
         impossible_successes(behaviour, attacker, model, &refinements, warnings);
     }
@@ -61,11 +60,14 @@ fn impossible_successes(
     let successes =
         attacker.transitions.iter().zip(&behaviour.transitions).filter_map(|(t, written)| {
             match (t.action, &written.action) {
-                (Action::Succeed(node), syntax::Action::OnNode(_, name)) => Some((node, name)),
+                (
+                    Action::Succeed(node) | Action::Attempt(node),
+                    syntax::Action::OnNode(_, name),
+                ) => Some((node, name, t.action)),
                 _ => None,
             }
         });
-    let attempted = successes.clone().map(|(node, _)| node);
+    let attempted = successes.clone().map(|(node, ..)| node);
     let within_reach: HashSet<_> =
         attempted.chain(attacker.initial_nodes.iter().copied()).collect();
     let can_hold = |edge: &&Edge| {
@@ -77,7 +79,7 @@ fn impossible_successes(
         }
     };
     let mut judged = HashSet::new();
-    for (node, name) in successes.filter(|&(node, _)| judged.insert(node)) {
+    for (node, name, action) in successes.filter(|&(node, ..)| judged.insert(node)) {
         let Some(edge) = refinements[node].first() else { continue };
         if refinements[node].iter().any(can_hold) {
             continue;
@@ -85,9 +87,11 @@ fn impossible_successes(
         let missing = edge.children.iter().filter(|child| !within_reach.contains(child));
         let missing = missing.map(|&child| format!("`{}`", model.nodes[child].name.text));
         let message = format!(
-            "`succ({0})` can never fire, because `{1}` neither starts with nor attempts enough of \
+            "`{2}` can never fire, because `{1}` neither starts with nor attempts enough of \
              the children of `{0}`",
-            name.text, attacker.name.text
+            name.text,
+            attacker.name.text,
+            model.action_text(action)
         );
         let help =
             format!("there is no `succ` and no `init` entry for {}", list(missing, CHILDREN_NAMED));

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::expr::constant_values;
-use crate::model::{Action, Model, NodeKind};
+use crate::model::{Model, NodeKind};
 use crate::syntax::Syntax;
 
 pub fn never_triggered(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
@@ -36,15 +36,7 @@ pub fn unused(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
         edge.children.iter().for_each(|&child| used[child] = true);
     }
     for transition in model.attackers.iter().flat_map(|attacker| &attacker.transitions) {
-        match transition.action {
-            Action::Succeed(node)
-            | Action::Fail(node)
-            | Action::Remove(node)
-            | Action::Query(node) => {
-                used[node] = true;
-            }
-            Action::User(_) => {}
-        }
+        transition.action.node().into_iter().for_each(|node| used[node] = true);
     }
     let tested = syntax.tested_nodes();
     for ((name, _), used) in syntax.nodes().zip(used) {

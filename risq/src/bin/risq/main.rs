@@ -18,6 +18,7 @@ use messages::{Failure, report, say, shown, typed};
 use model_file::ModelFile;
 use request::{Compiling, Request};
 use risq::__private::hosted::{self, Compiler, Invocation};
+use risq_language::Opened;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -40,6 +41,15 @@ enum Arguments {
         /// The model file
         #[arg(value_name = "MODEL.bbt")]
         model: PathBuf,
+    },
+    /// Print an ADTool file as a model to go on with
+    Import {
+        /// The tree
+        #[arg(value_name = "TREE.xml")]
+        tree: PathBuf,
+        /// Write to this new file in place of standard output
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
     },
     /// Run the model's own analysis, or any command given after the file
     #[command(override_usage = "risq run <MODEL.bbt> [COMMAND] [OPTIONS]")]
@@ -88,6 +98,9 @@ fn dispatch(words: &[OsString]) -> Result<u8, Failure> {
             ModelFile::open(&model)?.show_notes();
             report(&format!("{} has no errors", shown(&model)));
         }
+        Ok(Arguments::Import { tree, output }) => {
+            ModelFile::open(&tree)?.import(output.as_deref())?
+        }
         Ok(Arguments::Run { words }) => {
             return Request::parse(None, &words)
                 .map_or_else(|failure| Ok(fail(&failure, WRONG_USAGE)), analyse);
@@ -118,7 +131,7 @@ fn grammar() -> clap::Command {
 }
 
 fn analyse(Request { model, arguments, compiling }: Request) -> Result<u8, Failure> {
-    let ModelFile { path, source, accepted } = ModelFile::open(&model)?;
+    let ModelFile { path, opened: Opened { source, .. }, accepted } = ModelFile::open(&model)?;
     let name = format!("risq run {}", typed(Path::new(path.file_name().unwrap_or_default())));
     let compiling = if request::asks_for_help(&arguments) { Compiling::Never } else { compiling };
     let job = || Job::new(path, &source, &accepted.program, &name, &arguments);

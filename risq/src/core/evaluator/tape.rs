@@ -220,6 +220,7 @@ impl Builder<'_> {
             | Op::Bit(_)
             | Op::Literal(_)
             | Op::Parameter(_)
+            | Op::Present(_)
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants do not vary, and flags are matched above")

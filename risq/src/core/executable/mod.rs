@@ -17,6 +17,7 @@ use crate::Error;
 use crate::core::evaluator::{GroupTapes, TiledStep};
 use crate::core::vector::Kernel;
 use generated::{Code, Group, Text};
+use risq_language::binding::{Binding, evaluate};
 use risq_language::diagnostic::Diagnostic;
 use risq_language::model::Model;
 use risq_language::program::{OpId, Program};
@@ -46,6 +47,7 @@ pub(crate) struct Executable {
     behaviours: Vec<Prepared>,
     /// By operation.
     formulas: Vec<OnceLock<Box<Formula>>>,
+    with_all_defences: OnceLock<Constants>,
     /// This model with further queries, by their text.
     extended: Mutex<HashMap<String, &'static Self>>,
 }
@@ -113,6 +115,7 @@ impl Executable {
             behaviours: program.attackers.iter().map(|_| Prepared::default()).collect(),
             formulas: program.ops.iter().map(|_| OnceLock::new()).collect(),
             extended: Mutex::default(),
+            with_all_defences: OnceLock::new(),
             asked: Asked::default(),
             source,
             model,
@@ -156,6 +159,14 @@ impl Executable {
     pub fn constants(&self, by_op: Vec<f64>) -> Constants {
         let wanted = self.code.iter().flat_map(|code| code.constants);
         Constants { table: wanted.map(|&op| by_op[op]).collect(), by_op }
+    }
+
+    /// The constants under the default parameters, when no defensive node is absent.
+    pub fn with_all_defences(&self) -> &Constants {
+        self.with_all_defences.get_or_init(|| {
+            let binding = Binding { absent: Default::default(), ..Binding::new(&self.model) };
+            self.constants(evaluate(&self.program, &binding, &vec![0; self.program.words()]))
+        })
     }
 
     /// The code for any operation: compiled if the macro foresaw the need, and else evaluated.

@@ -38,7 +38,7 @@ pub(crate) struct Tables {
     pub entries: Vec<Entry>,
     pub masks: Vec<Mask>,
     pub increments: Vec<Increment>,
-    /// The groups of attacker state `s` are `first_group[s]..first_group[s + 1]`.
+    /// The groups of pool `p` are `first_group[p]..first_group[p + 1]`. See `Behaviour::pools`.
     pub first_group: Vec<usize>,
     /// For each group, whether any of its commands can break a constraint.
     pub constrained: Vec<bool>,
@@ -55,9 +55,11 @@ impl Entry {
 
 impl Tables {
     pub fn new(program: &Program, attacker: usize) -> Self {
-        let mut tables = Self { first_group: vec![0], ..Self::default() };
-        for (source, commands) in program.attackers[attacker].by_state().enumerate() {
-            let first_group = tables.first_group[source];
+        let (mut tables, behaviour) =
+            (Self { first_group: vec![0], ..Self::default() }, &program.attackers[attacker]);
+        for (pool, range) in behaviour.pools().into_iter().enumerate() {
+            let (first_group, commands) = (tables.first_group[pool], &behaviour.commands[range]);
+            let source = if behaviour.priority.is_some() { 0 } else { pool };
             for (index, command) in commands.iter().enumerate() {
                 tables.push(program, command, source, first_group * GROUP + index);
             }

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use crate::Error;
-use crate::core::words::shortest;
+use crate::core::words::{shortest, without};
 use risq_language::program::Quantity;
 
 /// A message lists no more active nodes than this.
@@ -12,6 +12,7 @@ impl Machine {
     /// Such as `Thief, Budget = 100`, for a message.
     pub fn describe_scenario(&self) -> String {
         self.named_parameters().describe_briefly(&self.attacker().name.text, self.model())
+            + &without(&self.absent_names())
     }
 
     /// Such as `Attempts` or `value(Cost)`.

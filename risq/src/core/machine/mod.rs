@@ -8,8 +8,9 @@ pub(crate) use branches::Branches;
 use crate::core::executable::{Constants, Executable, Groups, Tables};
 use crate::core::vector::Moment;
 use crate::{Error, Parameters};
-use risq_language::binding;
-use risq_language::model::{Attacker, Model, Transition};
+use risq_language::binding::{self, Binding};
+use risq_language::expr::constant_values;
+use risq_language::model::{Action, Attacker, Model, Transition};
 use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_set};
 
 /// States are slices of `Program::words()` words, and commands are indices into `Behaviour::commands`.
@@ -17,7 +18,7 @@ use risq_language::program::{Behaviour, Command, GROUP, Op, OpId, Program, is_se
 pub(crate) struct Machine {
     pub executable: &'static Executable,
     pub attacker_index: usize,
-    pub parameters: Vec<f64>,
+    pub binding: Binding,
     pub initial: Vec<u64>,
     pub constants: Constants,
     groups: Groups,
@@ -30,16 +31,16 @@ impl Machine {
     pub fn new(
         executable: &'static Executable,
         attacker: usize,
-        parameters: Vec<f64>,
+        binding: Binding,
     ) -> Result<Self, Error> {
         let program = &executable.program;
-        let initial = binding::initial_state(program, attacker, &parameters);
+        let initial = binding::initial_state(program, attacker, &binding);
 
         let machine = Self {
             executable,
             attacker_index: attacker,
-            constants: executable.constants(binding::evaluate(program, &parameters, &initial)),
-            parameters,
+            constants: executable.constants(binding::evaluate(program, &binding, &initial)),
+            binding,
             initial,
             groups: executable.groups(attacker),
             tables: executable.tables(attacker),
@@ -56,7 +57,7 @@ impl Machine {
 
     fn fault(&self) -> Option<String> {
         let model = self.model();
-        if let Some(index) = self.parameters.iter().position(|value| !value.is_finite()) {
+        if let Some(index) = self.binding.parameters.iter().position(|value| !value.is_finite()) {
             return Some(format!(
                 "`{}` must be a finite number",
                 model.parameters[index].name.text
@@ -68,7 +69,8 @@ impl Machine {
             self.attacker_index,
             &self.constants.by_op,
         );
-        let mut faults = binding::range_faults(model, &self.parameters).into_iter().chain(initial);
+        let mut faults =
+            binding::range_faults(model, &self.binding.parameters).into_iter().chain(initial);
         faults.next().map(|fault| fault.message)
     }
 
@@ -96,9 +98,25 @@ impl Machine {
         &self.attacker().transitions[self.command(command).transition]
     }
 
+    /// Whether the command is the success or the failure of an `attempt`; `None` for other actions.
+    pub fn attempt_succeeds(&self, command: usize) -> Option<bool> {
+        let Action::Attempt(attack) = self.transition(command).action else { return None };
+        Some(self.command(command).outcome == Action::Succeed(attack))
+    }
+
     pub fn named_parameters(&self) -> Parameters {
         let names = self.model().parameters.iter().map(|parameter| parameter.name.text.clone());
-        Parameters(names.zip(self.parameters.iter().copied()).collect())
+        Parameters(names.zip(self.binding.parameters.iter().copied()).collect())
+    }
+
+    /// The names of the defensive nodes that this scenario lacks.
+    pub fn absent_names(&self) -> Vec<String> {
+        self.binding.absent.ones().map(|node| self.model().nodes[node].name.text.clone()).collect()
+    }
+
+    /// The value of each of the model's expressions that is a constant of the scenario.
+    pub fn numbers(&self) -> Vec<f64> {
+        constant_values(&self.model().exprs, &self.binding.parameters)
     }
 
     /// The attacker's state.
@@ -142,25 +160,36 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn groups_at(&self, at: usize) -> std::ops::Range<usize> {
-        self.tables.first_group[at]..self.tables.first_group[at + 1]
+    fn groups_of(&self, pool: usize) -> std::ops::Range<usize> {
+        self.tables.first_group[pool]..self.tables.first_group[pool + 1]
     }
 
     pub fn is_deadlocked(&self, state: &[u64]) -> bool {
-        self.groups_at(self.at(state)).all(|group| self.offers(group, state).1 == 0)
+        let pools = [self.at(state)].into_iter().chain(self.behaviour.priority.map(|_| 1));
+        pools.flat_map(|pool| self.groups_of(pool)).all(|group| self.offers(group, state).1 == 0)
     }
 
     /// Calls `visit` with each command on offer and its weight, which is above 0, in order.
     #[inline]
     pub fn for_each_branch(&self, state: &[u64], mut visit: impl FnMut(usize, f64)) {
-        let at = self.at(state);
-        let first_command = self.behaviour.first_command[at];
-        for (index, group) in self.groups_at(at).enumerate() {
-            let (weights, mut offered) = self.offers(group, state);
-            while offered != 0 {
-                let place = offered.trailing_zeros() as usize;
-                visit(first_command + index * GROUP + place, weights[place]);
-                offered &= offered - 1;
+        let mut pool = self.at(state);
+        let mut first_command = self.behaviour.first_command[pool];
+        loop {
+            let mut any_offered = 0;
+            for (index, group) in self.groups_of(pool).enumerate() {
+                let (weights, mut offered) = self.offers(group, state);
+                any_offered |= offered;
+                while offered != 0 {
+                    let place = offered.trailing_zeros() as usize;
+                    visit(first_command + index * GROUP + place, weights[place]);
+                    offered &= offered - 1;
+                }
+            }
+            match self.behaviour.priority {
+                Some(priority) if pool == 0 && any_offered == 0 => {
+                    (pool, first_command) = (1, priority.urgent)
+                }
+                _ => return,
             }
         }
     }
@@ -215,6 +244,6 @@ impl Machine {
 
     /// The value of every operation, for explanations. Far too slow for a step.
     pub fn evaluate(&self, state: &[u64]) -> Vec<f64> {
-        binding::evaluate(self.program, &self.parameters, state)
+        binding::evaluate(self.program, &self.binding, state)
     }
 }

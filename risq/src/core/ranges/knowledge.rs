@@ -113,11 +113,14 @@ pub(super) fn bound(machine: &Machine, id: OpId, range: impl Fn(OpId) -> Interva
             Interval::FALSE => range(no),
             _ => range(yes).join(range(no)),
         },
-        Op::Bool(_) | Op::Literal(_) | Op::Parameter(_) | Op::Scale(_) | Op::Units(..) => {
-            Some(machine.constants.by_op[id])
-                .filter(|value| !value.is_nan())
-                .map_or(Interval::ALL, Interval::point)
-        }
+        Op::Bool(_)
+        | Op::Literal(_)
+        | Op::Parameter(_)
+        | Op::Present(_)
+        | Op::Scale(_)
+        | Op::Units(..) => Some(machine.constants.by_op[id])
+            .filter(|value| !value.is_nan())
+            .map_or(Interval::ALL, Interval::point),
     }
 }
 

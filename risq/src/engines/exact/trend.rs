@@ -140,7 +140,7 @@ impl Trend {
                 Op::Register(register) => {
                     moving(op).unwrap_or(Self::exactly(program.register(register, state)))
                 }
-                Op::Parameter(_) => Self::exactly(machine.constants.by_op[id]),
+                Op::Parameter(_) | Op::Present(_) => Self::exactly(machine.constants.by_op[id]),
                 _ if op.operands().into_iter().all(|id| operand(id).is_constant) => {
                     Self::exactly(combine(op, |id| operand(id).factor))
                 }

@@ -42,10 +42,10 @@ impl<'a> EventLog<'a> {
             writeln!(self.out, "caseID,time,state,{names}activity")?;
         }
         let activities: Vec<String> = machine
-            .attacker()
-            .transitions
+            .behaviour()
+            .commands
             .iter()
-            .map(|each| model.activity_text(each.action))
+            .map(|each| model.activity_text(each.outcome))
             .collect();
         let mut deadlocked = vec![false; batch.runs()];
         for (position, &id) in batch.ids.iter().enumerate() {
@@ -58,13 +58,7 @@ impl<'a> EventLog<'a> {
             for &command in commands {
                 machine.apply(command as usize, &mut state)?;
                 time += 1;
-                self.row(
-                    machine,
-                    &nodes,
-                    time,
-                    &state,
-                    &activities[machine.command(command as usize).transition],
-                )?;
+                self.row(machine, &nodes, time, &state, &activities[command as usize])?;
             }
             let (delay, ending) =
                 if deadlocked { (1, "deadlock") } else { (0, "noMoreStepsNecessary") };

@@ -47,4 +47,19 @@ pub enum Obstacle {
     Activity,
     /// No transition leaves the attacker's state.
     NoTransition,
+    /// All tries at the node have failed.
+    Tries,
+    /// The attacker follows the diagram, and the node serves no goal that is still open.
+    Unwanted,
+}
+
+impl Obstacle {
+    /// How far from being offered it leaves a transition.
+    pub(super) fn distance(self) -> (Self, bool) {
+        match self {
+            Self::Tries => (Self::Guard, true),
+            Self::Unwanted => (Self::Refinement, true),
+            other => (other, false),
+        }
+    }
 }

@@ -142,10 +142,12 @@ fn deadlock(
 /// A transition that only the budget stops says more than one whose node is long since active, so
 /// the cause is the earliest kind of `Obstacle` that is found.
 fn cause(blocked: &[Blocked]) -> (Obstacle, String) {
-    let deepest =
-        blocked.iter().filter_map(|each| each.reasons.iter().max_by_key(|reason| reason.obstacle));
+    let deepest = blocked
+        .iter()
+        .filter_map(|each| each.reasons.iter().max_by_key(|reason| reason.obstacle.distance()));
     let reasons: BTreeSet<_> = deepest.map(|reason| (reason.obstacle, &*reason.text)).collect();
-    let Some(&(obstacle, _)) = reasons.first() else {
+    let Some(obstacle) = reasons.iter().map(|&(kind, _)| kind).min_by_key(|kind| kind.distance())
+    else {
         return (Obstacle::NoTransition, "no transition leaves the state".into());
     };
     let mut texts = reasons.iter().filter(|(kind, _)| *kind == obstacle).map(|(_, text)| *text);

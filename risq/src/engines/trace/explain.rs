@@ -45,8 +45,9 @@ impl<'a> Explainer<'a> {
         let machine = self.machine;
         let now = Now { state, values: &machine.evaluate(state) };
         let commands = machine.behaviour().commands_at(machine.at(state));
-        let commands: Vec<usize> = commands.filter(|&each| self.can_occur(each)).collect();
+        let mut commands: Vec<usize> = commands.filter(|&each| self.can_occur(each, now)).collect();
         let transition_of = |command: &usize| machine.command(*command).transition;
+        commands.sort_by_key(transition_of);
         let mut blocked = Vec::new();
         for branches in commands.chunk_by(|one, next| transition_of(one) == transition_of(next)) {
             let mut reasons: Vec<_> =
@@ -67,11 +68,16 @@ impl<'a> Explainer<'a> {
         blocked
     }
 
-    /// A detection rate of 0 or 1 leaves an attempt one branch, which is no news. Nor is a fault.
-    fn can_occur(&self, command: usize) -> bool {
-        let Command { is_fault, factors, .. } = self.machine.command(command);
-        !is_fault
-            && factors.detection.is_none_or(|share| self.machine.constants.by_op[share] != 0.0)
+    /// A detection rate or a success probability of 0 or 1 leaves an attempt fewer branches, which is no
+    /// news. Nor is a fault.
+    fn can_occur(&self, index: usize, now: Now<'_>) -> bool {
+        let (machine, command) = (self.machine, self.machine.command(index));
+        let is_chance_outcome = command.outcome != machine.transition(index).action;
+        let has_rate = now.values[machine.behaviour().rates[command.transition]] != 0.0;
+        let is_ruled_out = is_chance_outcome && has_rate && now.values[command.weight] == 0.0;
+        !command.is_fault
+            && !is_ruled_out
+            && command.factors.detection.is_none_or(|share| now.values[share] != 0.0)
     }
 
     /// What a step would do matters only if it may be tried at all.
@@ -115,6 +121,19 @@ impl<'a> Explainer<'a> {
                 let needs = self.refinements(node);
                 (Obstacle::Refinement, format!("the refinement of {} needs {needs}", name(node)))
             }
+            Need::TriesLeft(node) => {
+                (Obstacle::Tries, format!("no tries are left at {}", name(node)))
+            }
+            Need::Wanted(node) => {
+                (Obstacle::Unwanted, format!("{} serves no goal that is still open", name(node)))
+            }
+            Need::Promising(node) => (
+                Obstacle::Defence,
+                format!(
+                    "{} cannot succeed: a defence stops it outright, or its chance is 0",
+                    name(node)
+                ),
+            ),
             Need::KeepsRefinement(node) => {
                 (Obstacle::Refinement, format!("{} would lose its refinement", name(node)))
             }
@@ -215,7 +234,7 @@ impl<'a> Explainer<'a> {
             }
             Op::Parameter(parameter) => {
                 let name = &machine.model().parameters[parameter].name.text;
-                Some(format!("{name} is {}", shortest(machine.parameters[parameter])))
+                Some(format!("{name} is {}", shortest(machine.binding.parameters[parameter])))
             }
             _ => None,
         };

@@ -1,7 +1,7 @@
 //! One run, explained step by step.
 
-use super::Blocked;
 use super::explain::Explainer;
+use super::{Blocked, Obstacle, Reason};
 use crate::core::hooks::Hooks;
 use crate::core::machine::{Branches, Machine};
 use crate::{Error, Parameters};
@@ -21,6 +21,9 @@ pub struct Trace {
     pub attacker: String,
     /// The value of every parameter.
     pub parameters: Parameters,
+    /// The defensive nodes that the scenario lacks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absent: Vec<String>,
     /// The seed that gives this run.
     pub seed: u64,
     /// The initial state, in words.
@@ -55,6 +58,9 @@ pub struct Choice {
     pub transition: String,
     /// Whether it is an attempt that is detected.
     pub detected: bool,
+    /// For an `attempt`, whether this is its success.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub succeeds: Option<bool>,
     /// Its chance of being taken.
     pub probability: f64,
     /// Whether this run took it.
@@ -117,7 +123,7 @@ pub(crate) fn trace(
             step,
             at: machine.attacker().states[machine.at(&before)].text.clone(),
             choices: choices(machine, &branches, taken),
-            blocked: explainer.blocked(&before),
+            blocked: worth_telling(machine, explainer.blocked(&before)),
             changes: changes(machine, &before, &state),
         };
         entries += moment.choices.len() + moment.blocked.len();
@@ -134,11 +140,23 @@ pub(crate) fn trace(
     Ok(Trace {
         attacker: machine.attacker().name.text.clone(),
         parameters: machine.named_parameters(),
+        absent: machine.absent_names(),
         seed,
         start: machine.describe_state(&machine.initial),
         moments,
         end: machine.describe_state(&state),
     })
+}
+
+/// An attacker who follows the diagram has a transition for every attack, and most are not its concern.
+fn worth_telling(machine: &Machine, mut blocked: Vec<Blocked>) -> Vec<Blocked> {
+    let is_beside_the_point = |reason: &Reason| {
+        matches!(reason.obstacle, Obstacle::Activity | Obstacle::Refinement | Obstacle::Unwanted)
+    };
+    if machine.attacker().follows_diagram {
+        blocked.retain(|each| !each.reasons.iter().any(is_beside_the_point));
+    }
+    blocked
 }
 
 fn choices(machine: &Machine, branches: &Branches, taken: Option<usize>) -> Vec<Choice> {
@@ -147,6 +165,7 @@ fn choices(machine: &Machine, branches: &Branches, taken: Option<usize>) -> Vec<
             .model()
             .transition_text(machine.attacker(), machine.transition(command)),
         detected: machine.command(command).detected,
+        succeeds: machine.attempt_succeeds(command),
         probability,
         taken: taken == Some(command),
     };
@@ -158,7 +177,9 @@ fn changes(machine: &Machine, before: &[u64], after: &[u64]) -> Vec<Change> {
     let name = |node: usize| model.nodes[node].name.text.clone();
     let is_new = |bit: usize| (after[bit / 64] & !before[bit / 64]) >> (bit % 64) & 1 != 0;
     let triggers = (program.at_bits..).zip(&program.flags).filter_map(|(bit, flag)| match *flag {
-        Flag::Triggered(node) if is_new(bit) => Some(Change::Triggered { node: name(node) }),
+        Flag::Triggered(node) if is_new(bit) && !machine.binding.absent.contains(node) => {
+            Some(Change::Triggered { node: name(node) })
+        }
         _ => None,
     });
     let nodes = (0..model.nodes.len()).filter_map(|node| {

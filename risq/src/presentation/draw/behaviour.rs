@@ -3,11 +3,11 @@
 //! Transitions between the same two states share one arrow, whose label lists them. That is what
 //! keeps a state with dozens of loops readable.
 
-use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
+use super::graph::{Graph, Kind, Link, Look, Node, Sample, Stroke, TINT};
 use super::text::{Line, Style};
 use crate::core::machine::Machine;
 use crate::presentation::number::significant;
-use risq_language::expr::{Expr, constant_values};
+use risq_language::expr::Expr;
 use risq_language::model::{Attacker, Model, Transition};
 use risq_language::program::Need;
 use std::collections::{BTreeMap, VecDeque};
@@ -18,7 +18,7 @@ const MOST_LINES: usize = 8;
 
 pub fn graph(machine: &Machine) -> Graph {
     let (model, attacker) = (machine.model(), machine.attacker());
-    let values = constant_values(&model.exprs, &machine.parameters);
+    let values = machine.numbers();
     let mut labels: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (transition, needs) in attacker.transitions.iter().zip(&machine.behaviour().needs) {
         let paragraph = describe(model, transition, needs, values[transition.rate.expr]);
@@ -31,6 +31,7 @@ pub fn graph(machine: &Machine) -> Graph {
         lines: Line::wrapped(&name.text, Style::Name, NAME_WIDTH, 4),
         tooltip: format!("{}\n{}", name.text, name.doc).trim_end().to_owned(),
         shade: TINT,
+        look: Look::Plain,
         depth,
     });
     let link = |((from, to), label)| Link { from, to, stroke: Stroke::Transition, label };

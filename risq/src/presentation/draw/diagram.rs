@@ -1,10 +1,10 @@
 //! The attack-defence diagram as a graph.
 
-use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
+use super::graph::{Graph, Kind, Link, Look, Node, Sample, Stroke, TINT};
 use super::text::{Line, Style};
 use crate::core::machine::Machine;
 use crate::presentation::number::{Unit, constant};
-use risq_language::expr::constant_values;
+
 use risq_language::model::{Edge, Gate, Model, NodeKind};
 use std::collections::HashSet;
 
@@ -13,11 +13,12 @@ const FACT_WIDTH: f64 = 150.0;
 /// A node shows no more facts than this; its tooltip has them all.
 const MOST_FACTS: usize = 8;
 
-/// `chances` has each node's probability, if the nodes are to be shaded by it.
-pub fn graph(machine: &Machine, chances: Option<&[f64]>) -> Graph {
+/// `chances` has each node's probability, if the nodes are to be shaded by it. If any nodes are
+/// `marked`, they stand out from the others.
+pub fn graph(machine: &Machine, chances: Option<&[f64]>, marked: &[usize]) -> Graph {
     let model = machine.model();
     let mut graph = Graph {
-        title: format!("{}: attacks and defences", model.name.text),
+        title: format!("{}: attacks and defences", model.name.shown()),
         subtitle: format!("Attacker {}", machine.describe_scenario()),
         nodes: Vec::new(),
         links: Vec::new(),
@@ -25,6 +26,17 @@ pub fn graph(machine: &Machine, chances: Option<&[f64]>) -> Graph {
     };
     for (index, (facts, depth)) in facts(machine).into_iter().zip(depths(model)).enumerate() {
         graph.nodes.push(node(model, index, &facts, chances.map(|chances| chances[index]), depth));
+    }
+    if !marked.is_empty() {
+        graph.nodes.iter_mut().for_each(|node| node.shade = 0.0);
+        marked.iter().for_each(|&node| {
+            (graph.nodes[node].shade, graph.nodes[node].look) = (1.0, Look::Marked)
+        });
+        graph.legend.push((Sample::Look(Look::Marked), "marked"));
+    }
+    if !machine.binding.absent.is_clear() {
+        machine.binding.absent.ones().for_each(|node| graph.nodes[node].look = Look::Absent);
+        graph.legend.push((Sample::Look(Look::Absent), "absent"));
     }
     for edge in &model.edges {
         add_edge(&mut graph, model, edge);
@@ -46,7 +58,7 @@ pub fn kind(kind: NodeKind) -> Kind {
 
 fn node(model: &Model, index: usize, facts: &[String], chance: Option<f64>, depth: usize) -> Node {
     let name = &model.nodes[index].name;
-    let mut lines = Line::wrapped(&name.text, Style::Name, NAME_WIDTH, 4);
+    let mut lines = Line::wrapped(name.shown(), Style::Name, NAME_WIDTH, 5);
     lines.extend(chance.map(|chance| Line::new(Unit::Probability.show(chance), Style::Name)));
     for fact in facts.iter().take(MOST_FACTS) {
         lines.extend(Line::wrapped(fact, Style::Detail, FACT_WIDTH, 3));
@@ -54,13 +66,17 @@ fn node(model: &Model, index: usize, facts: &[String], chance: Option<f64>, dept
     if facts.len() > MOST_FACTS {
         lines.push(Line::new(format!("and {} more", facts.len() - MOST_FACTS), Style::Detail));
     }
-    let told = [&name.text, &name.doc].into_iter().chain(facts).filter(|text| !text.is_empty());
+    let told = [&name.text, &name.title, &name.doc]
+        .into_iter()
+        .chain(facts)
+        .filter(|text| !text.is_empty());
     Node {
         id: name.text.clone(),
         kind: kind(model.nodes[index].kind),
         lines,
         tooltip: told.map(String::as_str).collect::<Vec<_>>().join("\n"),
         shade: chance.unwrap_or(TINT),
+        look: Look::Plain,
         depth,
     }
 }
@@ -68,8 +84,14 @@ fn node(model: &Model, index: usize, facts: &[String], chance: Option<f64>, dept
 /// What the scenario says of each node.
 fn facts(machine: &Machine) -> Vec<Vec<String>> {
     let model = machine.model();
-    let values = constant_values(&model.exprs, &machine.parameters);
+    let values = machine.numbers();
     let mut facts = vec![Vec::new(); model.nodes.len()];
+    for (attack, facts) in facts.iter_mut().enumerate() {
+        let chance = model.chance(machine.attacker_index, attack);
+        facts.extend(
+            chance.map(|chance| format!("success {}", Unit::Probability.show(values[chance]))),
+        );
+    }
     for attribute in &model.attributes {
         for &(node, value) in &attribute.values {
             facts[node].push(format!("{} = {}", attribute.name.text, constant(values[value])));
@@ -80,6 +102,7 @@ fn facts(machine: &Machine) -> Vec<Vec<String>> {
         facts.extend(node.detection_rate.map(detection));
     }
     add_effectiveness(machine, &values, &mut facts);
+    machine.binding.absent.ones().for_each(|node| facts[node].insert(0, "absent".to_owned()));
     for &node in &machine.attacker().initial_nodes {
         facts[node].push("held at the start".to_owned());
     }
@@ -100,7 +123,7 @@ fn add_effectiveness(machine: &Machine, values: &[f64], facts: &mut [Vec<String>
         let against = match &entry.attacks {
             Some(attacks) => {
                 let new = attacks.iter().filter(|&&attack| covered.insert(attack));
-                new.map(|&attack| model.nodes[attack].name.text.as_str()).collect()
+                new.map(|&attack| model.nodes[attack].name.shown()).collect()
             }
             None if covered.is_empty() => vec!["any attack"],
             None => vec!["other attacks"],
@@ -159,6 +182,7 @@ fn add_edge(graph: &mut Graph, model: &Model, edge: &Edge) {
             lines: vec![Line::new(&text, Style::Strong)],
             tooltip: text,
             shade: TINT,
+            look: Look::Plain,
             depth: graph.nodes[edge.parent].depth + 1,
         });
     }

@@ -1,6 +1,6 @@
 //! A graph in Graphviz's DOT language.
 
-use super::graph::{Graph, Kind, Link, Sample, Stroke, TINT};
+use super::graph::{Graph, Kind, Link, Look, Paint, Sample, Stroke, TINT};
 use super::text::{Line, printable};
 
 /// Graphviz refuses a quoted string above 16 kB, but joins any number of them.
@@ -21,7 +21,7 @@ pub fn write(graph: &Graph) -> String {
             quote(&join(&node.lines)),
             // Graphviz reads the escapes of a tooltip twice.
             quote(&node.tooltip.replace('\\', "\\\\")),
-            node_style(node.kind, node.shade)
+            node_style(node.kind, &node.kind.paint(node.shade, node.look))
         );
     }
     dot.extend(graph.links.iter().map(|each| link(graph, each)));
@@ -51,11 +51,19 @@ fn legend(graph: &Graph) -> String {
     let mut dot = "  subgraph cluster_legend {\n    graph [label=Legend, color=gray];\n".to_owned();
     for (index, &(sample, words)) in graph.legend.iter().enumerate() {
         let id = format!("\"legend {index}\"");
-        let node = |label: &str, kind| {
-            format!("    {id} [label={}, {}];\n", quote(label), node_style(kind, TINT))
+        let node = |label: &str, kind: Kind| {
+            format!(
+                "    {id} [label={}, {}];\n",
+                quote(label),
+                node_style(kind, &kind.paint(TINT, Look::Plain))
+            )
         };
         dot += &match sample {
             Sample::Shape(kind) => node(words, kind),
+            Sample::Look(look) => {
+                let (kind, paint) = look.sample();
+                format!("    {id} [label={}, {}];\n", quote(words), node_style(kind, &paint))
+            }
             Sample::Gate(gate) => node(&format!("{gate}: {words}"), Kind::Gate),
             Sample::Stroke(stroke) => format!(
                 "    {{ rank=same; \"legend {index} start\" [shape=point]; \
@@ -71,7 +79,7 @@ fn legend(graph: &Graph) -> String {
     dot + "  }\n"
 }
 
-fn node_style(kind: Kind, shade: f64) -> String {
+fn node_style(kind: Kind, Paint { fill, border, weight, is_dashed }: &Paint) -> String {
     let shape = match kind {
         Kind::Attack => "shape=ellipse, style=filled",
         Kind::Defence => "shape=box, style=filled",
@@ -80,7 +88,8 @@ fn node_style(kind: Kind, shade: f64) -> String {
         Kind::InitialState => "shape=box, style=\"filled,rounded\", peripheries=2",
         Kind::State => "shape=box, style=\"filled,rounded\"",
     };
-    format!("{shape}, color=\"{}\", fillcolor=\"{}\"", kind.border(), kind.fill(shade))
+    let dashes = if *is_dashed { ", style=\"filled,dashed\"" } else { "" };
+    format!("{shape}, color=\"{border}\", fillcolor=\"{fill}\", penwidth={weight}{dashes}")
 }
 
 fn link_style(stroke: Stroke) -> String {

@@ -18,8 +18,26 @@ pub struct Node {
     pub tooltip: String,
     /// From 0 for white to 1 for the kind's full colour.
     pub shade: f64,
+    pub look: Look,
     /// Of two linked nodes, the one of lesser depth is drawn first along the flow.
     pub depth: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Look {
+    Plain,
+    /// Grey, with a dashed border.
+    Absent,
+    /// With a heavy border.
+    Marked,
+}
+
+/// How a node is filled and outlined.
+pub struct Paint {
+    pub fill: String,
+    pub border: &'static str,
+    pub weight: f64,
+    pub is_dashed: bool,
 }
 
 pub struct Link {
@@ -52,6 +70,7 @@ pub enum Stroke {
 #[derive(Clone, Copy, Debug)]
 pub enum Sample {
     Shape(Kind),
+    Look(Look),
     Gate(&'static str),
     Stroke(Stroke),
 }
@@ -71,7 +90,20 @@ impl Kind {
         }
     }
 
-    pub fn border(self) -> &'static str {
+    pub fn paint(self, shade: f64, look: Look) -> Paint {
+        let weight = if self == Self::Gate { 1.0 } else { 1.5 };
+        let plain =
+            Paint { fill: self.fill(shade), border: self.border(), weight, is_dashed: false };
+        match look {
+            Look::Plain => plain,
+            Look::Absent => {
+                Paint { fill: "#f0f1f3".to_owned(), border: "#8d96a3", is_dashed: true, ..plain }
+            }
+            Look::Marked => Paint { weight: 3.5, ..plain },
+        }
+    }
+
+    fn border(self) -> &'static str {
         match self {
             Self::Attack => "#c0271d",
             Self::Defence | Self::Countermeasure => "#1a7f37",
@@ -81,7 +113,7 @@ impl Kind {
     }
 
     /// Light enough at any shade to carry dark text.
-    pub fn fill(self, shade: f64) -> String {
+    fn fill(self, shade: f64) -> String {
         let full: [f64; 3] = match self {
             Self::Attack => [249.0, 152.0, 140.0],
             Self::Defence | Self::Countermeasure => [126.0, 211.0, 148.0],
@@ -90,6 +122,14 @@ impl Kind {
         };
         let [red, green, blue] = full.map(|full| (255.0 + shade * (full - 255.0)).round() as u8);
         format!("#{red:02x}{green:02x}{blue:02x}")
+    }
+}
+
+impl Look {
+    /// How a legend shows it.
+    pub fn sample(self) -> (Kind, Paint) {
+        let kind = if self == Self::Absent { Kind::Defence } else { Kind::Attack };
+        (kind, kind.paint(1.0, self))
     }
 }
 

@@ -34,10 +34,10 @@ pub enum PictureFormat {
     PlainDot,
 }
 
-pub(crate) fn diagram(machine: &Machine, format: PictureFormat) -> String {
+pub(crate) fn diagram(machine: &Machine, marked: &[usize], format: PictureFormat) -> String {
     match format {
-        PictureFormat::Svg => svg::image(&diagram::graph(machine, None)).svg,
-        PictureFormat::Dot => dot::write(&diagram::graph(machine, None)),
+        PictureFormat::Svg => svg::image(&diagram::graph(machine, None, marked)).svg,
+        PictureFormat::Dot => dot::write(&diagram::graph(machine, None, marked)),
         PictureFormat::PlainDot => plain_dot::diagram(machine),
     }
 }
@@ -53,9 +53,13 @@ pub(crate) fn behaviour(machine: &Machine, format: PictureFormat) -> String {
 /// `shading` has each node's probability, and a caption that explains them.
 pub(crate) fn diagram_image(machine: &Machine, shading: Option<(&[f64], &str)>) -> Image {
     let (chances, caption) = shading.unzip();
-    let mut graph = diagram::graph(machine, chances);
+    let mut graph = diagram::graph(machine, chances, &[]);
     graph.subtitle.extend(caption.map(|caption| format!(". {caption}")));
     svg::image(&graph)
+}
+
+pub(crate) fn marked_image(machine: &Machine, marked: &[usize], title: &str) -> Image {
+    svg::image(&graph::Graph { title: title.to_owned(), ..diagram::graph(machine, None, marked) })
 }
 
 pub(crate) fn behaviour_image(machine: &Machine) -> Image {

@@ -4,12 +4,12 @@
 //! a transition, and match its label with the activities of an event log.
 
 use crate::core::machine::Machine;
-use risq_language::expr::constant_values;
+
 use risq_language::model::Gate;
 
 pub fn behaviour(machine: &Machine) -> String {
     let (model, attacker) = (machine.model(), machine.attacker());
-    let values = constant_values(&model.exprs, &machine.parameters);
+    let values = machine.numbers();
     let states = attacker.states.iter().map(|state| id(&state.text));
     let transitions = attacker.transitions.iter().map(|transition| {
         let [source, target] =

@@ -1,7 +1,7 @@
 //! The SVG of single nodes, labels and wires, and how much room each needs.
 
 use super::canvas::{Anchor, paragraph};
-use super::graph::{Kind, Stroke};
+use super::graph::{Kind, Paint, Stroke};
 use super::layout::{Frame, Outline, Point, Size};
 use super::text::{Line, height, widest};
 
@@ -41,14 +41,19 @@ pub fn node_size(kind: Kind, lines: &[Line]) -> Size {
     }
 }
 
-pub fn node(kind: Kind, shade: f64, frame: Frame, lines: &[Line]) -> String {
+pub fn node(
+    kind: Kind,
+    Paint { fill, border, weight, is_dashed }: &Paint,
+    frame: Frame,
+    lines: &[Line],
+) -> String {
     let Frame { centre: Point { x, y }, size } = frame;
     let (rx, ry) = (size.width / 2.0, size.height / 2.0);
-    let weight = if kind == Kind::Gate { 1.0 } else { 1.5 };
+    let dashes = if *is_dashed { " stroke-dasharray=\"5 3\"" } else { "" };
     let paint = |fill: &str| {
-        format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"{weight}\"", kind.border())
+        format!("fill=\"{fill}\" stroke=\"{border}\" stroke-width=\"{weight}\"{dashes}")
     };
-    let filled = paint(&kind.fill(shade));
+    let filled = paint(fill);
     let shape = match kind {
         Kind::Attack => {
             format!("<ellipse cx=\"{x:.1}\" cy=\"{y:.1}\" rx=\"{rx:.1}\" ry=\"{ry:.1}\" {filled}/>")

@@ -1,7 +1,7 @@
 //! A graph as SVG.
 
 use super::canvas::{Image, Picture, SAMPLE_WIDTH};
-use super::graph::{Graph, Kind, Link, Node, Sample, Stroke, TINT};
+use super::graph::{Graph, Kind, Link, Look, Node, Sample, Stroke, TINT};
 use super::layout::{Figure, Frame, Layout, Point, Size, Wire};
 use super::shapes::{self, Card};
 use super::text::{Line, Style, escape};
@@ -37,7 +37,7 @@ pub fn image(graph: &Graph) -> Image {
             "<g class=\"node {}\"><title>{}</title>{}</g>\n",
             node.kind.word(),
             escape(&node.tooltip),
-            shapes::node(node.kind, node.shade, frame, &node.lines)
+            shapes::node(node.kind, &node.kind.paint(node.shade, node.look), frame, &node.lines)
         );
     }
     let legend = graph.legend.iter().map(|&(of, words)| (sample(of), words.to_owned())).collect();
@@ -65,10 +65,17 @@ fn wire(graph: &Graph, link: &Link, card: Option<&Card<'_>>) -> Wire {
 fn sample(sample: Sample) -> String {
     let frame = |width| Frame { centre: Point::default(), size: Size { width, height: 18.0 } };
     match sample {
-        Sample::Shape(kind) => shapes::node(kind, TINT, frame(32.0), &[]),
-        Sample::Gate(text) => {
-            shapes::node(Kind::Gate, TINT, frame(SAMPLE_WIDTH), &[Line::new(text, Style::Strong)])
+        Sample::Shape(kind) => shapes::node(kind, &kind.paint(TINT, Look::Plain), frame(32.0), &[]),
+        Sample::Look(look) => {
+            let (kind, paint) = look.sample();
+            shapes::node(kind, &paint, frame(32.0), &[])
         }
+        Sample::Gate(text) => shapes::node(
+            Kind::Gate,
+            &Kind::Gate.paint(TINT, Look::Plain),
+            frame(SAMPLE_WIDTH),
+            &[Line::new(text, Style::Strong)],
+        ),
         Sample::Stroke(stroke) => {
             shapes::wire(stroke, &[-18.0, 18.0].map(|x| Point { x, y: 0.0 }), true)
         }

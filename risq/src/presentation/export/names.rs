@@ -6,6 +6,7 @@
 //! keeps the user's own name wherever it can, so only those need the list of keywords.
 
 use crate::core::machine::Machine;
+use crate::core::words::without;
 use std::collections::{HashMap, HashSet};
 
 /// The keywords of PRISM's `PrismParser.jj` and of Storm, and the labels that they define themselves.
@@ -112,7 +113,8 @@ pub(super) fn comment(text: &str) -> String {
 pub(super) fn title(machine: &Machine) -> String {
     let (model, scenario) = (
         &machine.model().name.text,
-        machine.named_parameters().describe_with(&machine.attacker().name.text),
+        machine.named_parameters().describe_with(&machine.attacker().name.text)
+            + &without(&machine.absent_names()),
     );
     comment(&format!("{model} ({scenario}), exported by risq {}.", env!("CARGO_PKG_VERSION")))
 }

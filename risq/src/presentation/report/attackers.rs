@@ -9,7 +9,6 @@ use crate::presentation::number::Unit;
 use crate::presentation::thin;
 use crate::studies::Plan;
 use crate::{Outcome, Row};
-use risq_language::model::Name;
 
 /// Beyond these, the table lists only nodes that have a description.
 const MOST_NODES: usize = 30;
@@ -47,8 +46,21 @@ pub fn deadlocks(profiles: &[Profile]) -> Html {
 
 pub fn behaviours(profiles: &[Profile]) -> Html {
     let part = |profile: &Profile| {
-        optional("p", &profile.machine.attacker().name.doc)
-            + picture(draw::behaviour_image(&profile.machine))
+        let attacker = profile.machine.attacker();
+        let tries = attacker.tries.map_or("as often as it takes".to_owned(), |tries| {
+            format!("at most {}", counted(tries.into(), "time"))
+        });
+        let how = if attacker.follows_diagram {
+            element(
+                "p",
+                format!(
+                    "This attacker follows the diagram. It tries each attack that still serves a goal {tries}, in random order."
+                ),
+            )
+        } else {
+            picture(draw::behaviour_image(&profile.machine))
+        };
+        optional("p", &attacker.name.doc) + how
     };
     let explanation = "At each step the attacker takes one of the transitions that are possible, \
                        in proportion to their rates.";
@@ -66,7 +78,7 @@ fn each(profiles: &[Profile], part: impl Fn(&Profile) -> Html) -> Html {
 }
 
 fn name(profile: &Profile) -> &str {
-    &profile.machine.attacker().name.text
+    profile.machine.attacker().name.shown()
 }
 
 fn diagram(Profile { machine, step, chances, .. }: &Profile) -> Html {
@@ -89,7 +101,7 @@ fn diagram(Profile { machine, step, chances, .. }: &Profile) -> Html {
     }
 }
 
-fn picture(Image { svg, size }: Image) -> Html {
+pub fn picture(Image { svg, size }: Image) -> Html {
     let tag = match (size.width > LARGEST_SHRUNK.0, size.height > LARGEST_SHRUNK.1) {
         (false, false) => "figure class=picture",
         (true, false) => "figure class='picture wide'",
@@ -115,7 +127,7 @@ fn nodes(plan: &Plan, profiles: &[Profile]) -> Html {
     };
     let lines = shown.map(|(index, node)| {
         let rows = profiles.iter().map(|each| each.chances.as_ref().ok()?.rows.get(index));
-        let Name { text, doc } = &node.name;
+        let (text, doc) = (node.name.shown(), node.name.doc.as_str());
         let told = match profiles.len() {
             ..=2 => [text, draw::kind_of(node), doc].map(Html::from),
             // The attackers need the room.

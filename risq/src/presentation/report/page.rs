@@ -61,7 +61,7 @@ fn header(plan: &Plan) -> Html {
     let left_out = model.parameters.len() + 1 - scope.len();
     scope.extend((left_out > 0).then(|| format!("and {left_out} more")));
     let content = element("p class=kicker", "Security risk report")
-        + element("h1", &model.name.text)
+        + element("h1", model.name.shown())
         + optional("p class=lead", &model.name.doc)
         + note(scope.join(" · "));
     element("header", content)

@@ -104,6 +104,13 @@ fn command(plan: &Plan, engine: Engine<'_>) -> Option<String> {
             words.push(format!("--set {}={}", parameter.name.text, setting(values)));
         }
     }
+    for (option, is_absent) in [("with", false), ("without", true)] {
+        let changed = (0..model.nodes.len()).filter(|&node| {
+            plan.absent[node] == is_absent && model.nodes[node].is_optional != is_absent
+        });
+        let names: Vec<&str> = changed.map(|node| &*model.nodes[node].name.text).collect();
+        words.extend((!names.is_empty()).then(|| format!("--{option} {}", names.join(","))));
+    }
     words.extend(options(engine).into_iter().flatten());
     Some(words.join(" "))
 }

@@ -35,6 +35,8 @@ struct Rules<'a> {
     shape: Shape,
     /// Whether any command can break a constraint.
     constrained: bool,
+    /// Whether the first pool holds urgent commands, and the second all others.
+    has_priority: bool,
     /// For each command, whether it changes anything.
     changes: Vec<bool>,
 }
@@ -53,9 +55,16 @@ impl Rules<'_> {
         self.shape.set(tree, group, &self.machine.weights(group, state));
     }
 
+    /// The root of the pool that the run draws from.
+    #[inline]
+    fn root(&self, run: &Run, tree: &[f64]) -> usize {
+        let own = self.shape.roots[self.machine.at(&run.state)];
+        if self.has_priority && tree[own] == 0.0 { self.shape.roots[1] } else { own }
+    }
+
     #[inline]
     fn draw(&self, run: &Run, tree: &[f64], random: &mut ChaCha8Rng) -> Cursor {
-        Cursor::new(tree, self.shape.roots[self.machine.at(&run.state)], random.next_u64())
+        Cursor::new(tree, self.root(run, tree), random.next_u64())
     }
 
     #[inline]
@@ -98,7 +107,7 @@ impl Rules<'_> {
     /// Draws until a command is accepted. False at a deadlock.
     #[cold]
     fn redraw(&self, run: &mut Run, tree: &mut [f64], random: &mut ChaCha8Rng) -> bool {
-        while tree[self.shape.roots[self.machine.at(&run.state)]] > 0.0 {
+        while tree[self.root(run, tree)] > 0.0 {
             let leaf = self.leaf(tree, self.draw(run, tree, random));
             if self.accept(run, tree, leaf) {
                 return true;
@@ -118,6 +127,7 @@ impl<'a> Trees<'a> {
                 .get_or_init(|| Readers::new(machine.program(), machine.attacker_index)),
             shape: Shape::new(machine),
             constrained: tables.constrained.contains(&true),
+            has_priority: machine.behaviour().priority.is_some(),
             changes: tables.entries.iter().map(|entry| entry.changes_state()).collect(),
         };
         let mut initial_tree = vec![0.0; 2 * rules.shape.first_leaf];

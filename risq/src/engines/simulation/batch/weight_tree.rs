@@ -7,13 +7,13 @@ use crate::core::machine::Machine;
 use risq_language::program::GROUP;
 use std::cmp::Reverse;
 
-/// Where each group and each attacker state lies in a tree.
+/// Where each group and each pool lies in a tree.
 pub(super) struct Shape {
     /// Nodes from this one on are leaves, one for each place in a group.
     pub first_leaf: usize,
-    /// For each group, the node above its leaves, and the root of its attacker state.
+    /// For each group, the node above its leaves, and the root of its pool.
     pub groups: Vec<(usize, usize)>,
-    /// For each attacker state, the root of a subtree of its own.
+    /// For each pool, the root of a subtree of its own.
     pub roots: Vec<usize>,
     /// For each leaf, its command. Those that are padding never have weight.
     pub commands: Vec<u32>,
@@ -21,32 +21,29 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn new(machine: &Machine) -> Self {
-        let first_group = &machine.tables.first_group;
-        let width =
-            |state: usize| (first_group[state + 1] - first_group[state]).next_power_of_two();
-        let mut states: Vec<usize> = (0..first_group.len() - 1).collect();
+        let (first_group, pools) = (&machine.tables.first_group, machine.behaviour().pools());
+        let width = |pool: usize| (first_group[pool + 1] - first_group[pool]).next_power_of_two();
+        let mut by_width: Vec<usize> = (0..first_group.len() - 1).collect();
         // Placing the widest first keeps every subtree aligned.
-        states.sort_by_key(|&state| Reverse(width(state)));
+        by_width.sort_by_key(|&pool| Reverse(width(pool)));
         let first_group_node =
-            states.iter().map(|&state| width(state)).sum::<usize>().next_power_of_two();
+            by_width.iter().map(|&pool| width(pool)).sum::<usize>().next_power_of_two();
         let mut shape = Self {
             first_leaf: first_group_node * GROUP,
             groups: vec![(0, 0); machine.tables.constrained.len()],
-            roots: vec![0; states.len()],
+            roots: vec![0; by_width.len()],
             commands: vec![0; first_group_node * GROUP],
         };
         let mut next = first_group_node;
-        for state in states {
-            shape.roots[state] = next / width(state);
-            for (node, group) in (next..).zip(first_group[state]..first_group[state + 1]) {
-                shape.groups[group] = (node, shape.roots[state]);
+        for pool in by_width {
+            shape.roots[pool] = next / width(pool);
+            for (node, group) in (next..).zip(first_group[pool]..first_group[pool + 1]) {
+                shape.groups[group] = (node, shape.roots[pool]);
             }
-            for (leaf, command) in
-                ((next - first_group_node) * GROUP..).zip(machine.behaviour().commands_at(state))
-            {
+            for (leaf, command) in ((next - first_group_node) * GROUP..).zip(pools[pool].clone()) {
                 shape.commands[leaf] = command as u32;
             }
-            next += width(state);
+            next += width(pool);
         }
         shape
     }

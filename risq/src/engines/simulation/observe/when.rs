@@ -101,7 +101,7 @@ impl Observer<'_> {
         let claim = Claim { watched: condition.probe.op(), allowed: Interval::FALSE, step };
         let saving = (self.max_steps - now).saturating_mul(batch.step_cost());
         // Beside the steps of many runs one search costs next to nothing, and a find pays for more.
-let (mut hopeless, mut free_tries) = (Vec::new(), usize::from(batch.live >= 256));
+        let (mut hopeless, mut free_tries) = (Vec::new(), usize::from(batch.live >= 256));
         if now == self.max_steps && batch.live > 0 {
             // An undecided run widens the answer, so here searches may take as long as the steps did.
             lookahead.grant(batch.steps_taken * batch.step_cost());

@@ -101,6 +101,7 @@ fn roots(machine: &Machine, slice: &Slice, labels: &[Label]) -> Vec<OpId> {
             command.constraints.iter().chain(&command.bits).chain(updates).map(|&(_, op)| op),
         );
     }
+    roots.extend(machine.behaviour().priority.map(|priority| priority.is_calm));
     for label in labels {
         if let Holds::When(op) = label.holds {
             roots.push(op);
@@ -161,7 +162,11 @@ impl Module<'_> {
         ) {
             let command = machine.command(index);
             let constraints = command.constraints.iter().map(|&(_, holds)| holds);
-            let needs = [command.guard].into_iter().chain(constraints).map(|op| formulas.term(op));
+            let needs = [command.guard]
+                .into_iter()
+                .chain(constraints)
+                .chain(machine.behaviour().yields(index))
+                .map(|op| formulas.term(op));
             let weight =
                 Term::all(needs).select(&formulas.term(command.weight), &Term::number(0.0));
             branches.push((command, formulas.define("w", &format!("{state}_{number}"), &weight)));
@@ -180,7 +185,7 @@ impl Module<'_> {
             if index == 0 {
                 text += &format!("  [] {} ->\n", choice.moves());
             }
-            let action = &self.machine.behaviour().actions[command.transition];
+            let action = &self.machine.model().action_text(command.outcome);
             text += &format!(
                 "    {} {weight}/{} : {}{} {}{}\n",
                 if index == 0 { ' ' } else { '+' },

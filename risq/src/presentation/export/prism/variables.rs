@@ -178,6 +178,7 @@ fn flag_name(machine: &Machine, flag: Flag) -> (&'static str, String) {
     match flag {
         Flag::Active(node) => (ACTIVE, name(node)),
         Flag::Triggered(node) => ("triggered", name(node)),
+        Flag::Failures(node, digit) => ("failures", format!("{}_{digit}", name(node))),
         Flag::KnockedOut(node) => ("out", name(node)),
         Flag::InOrder(first, second) => ("order", format!("{}_{}", name(first), name(second))),
     }
