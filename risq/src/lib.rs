@@ -60,7 +60,8 @@ pub use cli::main;
 pub use core::error::Error;
 pub use core::hooks::{Cancel, Phase, Progress};
 pub use core::results::{
-    Failure, Form, Guarantee, Method, Outcome, Parameters, Results, Row, Semantics,
+    Failure, Form, Guarantee, Method, Optimum, Outcome, Parameters, PlanBranch, PlanStep, Results,
+    Row, Semantics,
 };
 pub use engines::exact::Exact;
 pub use engines::simulation::Estimate;

@@ -23,6 +23,7 @@ mod open;
 mod parse;
 pub mod program;
 pub mod source;
+pub mod steer;
 mod syntax;
 #[cfg(test)]
 mod tests;

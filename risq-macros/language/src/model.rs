@@ -138,7 +138,7 @@ pub enum Combiner {
     Any,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Action {
     /// An index into `Model::actions`.
     User(usize),

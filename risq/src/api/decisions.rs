@@ -3,12 +3,19 @@
 //! Each is a method of [`Study`](crate::Study), and gives [`Findings`].
 
 use super::model::{Model, Named};
-use crate::studies::attacks;
+use crate::studies::objective::Aim;
+use crate::studies::{attacks, defend, dossier, routes, sensitivity};
+use crate::{Estimate, Exact};
 use std::fmt;
 use std::marker::PhantomData;
 
 pub use crate::studies::attacks::{Attack, MinimalAttacks};
-pub use crate::studies::findings::{Findings, Setting};
+pub use crate::studies::defend::{Purchase, Purchases, SmartCheck, Worth};
+pub use crate::studies::findings::{Bounded, Findings, Setting};
+pub use crate::studies::loss::{Exceedance, YearlyLoss};
+pub use crate::studies::objective::Measured;
+pub use crate::studies::routes::{GoalRoutes, Route};
+pub use crate::studies::sensitivity::{Guess, Spread};
 
 /// Defines a builder around an untyped request.
 macro_rules! options {
@@ -70,5 +77,139 @@ impl<M: Model> Attacks<M> {
 impl<M: Model> Default for Attacks<M> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+options! {
+    /// The options of [`Study::routes`](crate::Study::routes).
+    Routes(routes::Request)
+}
+
+impl<M: Model> Routes<M> {
+    /// The ten likeliest routes to each root, by simulation.
+    pub fn estimate(options: Estimate) -> Self {
+        Self(
+            routes::Request {
+                goal: None,
+                top: attacks::DEFAULT_TOP,
+                sampling: options,
+                exact: None,
+            },
+            PhantomData,
+        )
+    }
+
+    /// The same, exactly.
+    pub fn exact(options: Exact) -> Self {
+        Self(
+            routes::Request { exact: Some(options), ..Self::estimate(Estimate::new()).0 },
+            PhantomData,
+        )
+    }
+
+    /// The attack to reach.
+    pub fn goal(mut self, goal: M::Node) -> Self {
+        self.0.goal = Some(goal.index());
+        self
+    }
+
+    /// Lists this many routes.
+    pub fn top(mut self, count: usize) -> Self {
+        self.0.top = count;
+        self
+    }
+}
+
+options! {
+    /// The one number that [`Defend`] makes best and [`Sensitivity`] takes apart.
+    Objective(Aim)
+}
+
+impl<M: Model> Objective<M> {
+    /// Of the study's first query, `P(reached)` or the first property at the last step, by simulation.
+    pub fn estimate(options: Estimate) -> Self {
+        Self(Aim::Estimated(options), PhantomData)
+    }
+
+    /// The same, exactly.
+    pub fn exact(options: Exact) -> Self {
+        Self(Aim::Exact(options), PhantomData)
+    }
+
+    /// The expected loss a year, from all attackers.
+    pub fn loss(options: Estimate) -> Self {
+        Self(Aim::Loss(options), PhantomData)
+    }
+
+    /// On the diagram alone: the goal's probability, or with [`Attacks::by`] the value of the cheapest attack.
+    pub fn diagram(options: Attacks<M>) -> Self {
+        Self(Aim::Diagram(options.0), PhantomData)
+    }
+}
+
+options! {
+    /// The options of [`Study::defend`](crate::Study::defend).
+    Defend(defend::Request)
+}
+
+impl<M: Model> Defend<M> {
+    /// The attribute `price` says what each defence costs.
+    pub fn new(price: M::Attribute, objective: Objective<M>) -> Self {
+        Self(defend::Request { price: price.index(), budget: None, aim: objective.0 }, PhantomData)
+    }
+
+    /// Spends no more than this.
+    pub fn budget(mut self, budget: f64) -> Self {
+        self.0.budget = Some(budget);
+        self
+    }
+}
+
+options! {
+    /// The options of [`Study::sensitivity`](crate::Study::sensitivity).
+    Sensitivity(sensitivity::Request)
+}
+
+impl<M: Model> Sensitivity<M> {
+    /// The parameters that have a distribution in the model are the guesses, unless the study sets them.
+    pub fn new(objective: Objective<M>) -> Self {
+        Self(
+            sensitivity::Request {
+                varied: Vec::new(),
+                samples: sensitivity::DEFAULT_SAMPLES,
+                aim: objective.0,
+            },
+            PhantomData,
+        )
+    }
+
+    /// Makes a parameter a guess that is uniform between these ends.
+    pub fn vary(mut self, parameter: M::Parameter, low: f64, high: f64) -> Self {
+        self.0.varied.push((parameter.index(), [low, high]));
+        self
+    }
+
+    /// The number of samples (1,024). Each takes two more evaluations than there are guesses.
+    pub fn samples(mut self, samples: usize) -> Self {
+        self.0.samples = samples;
+        self
+    }
+}
+
+options! {
+    /// The options of [`Study::brief`](crate::Study::brief).
+    Brief(dossier::Request)
+}
+
+impl<M: Model> Brief<M> {
+    /// A page without advice on what to buy. `options` serve wherever it simulates.
+    pub fn new(options: Estimate) -> Self {
+        Self(dossier::Request { price: None, sampling: options }, PhantomData)
+    }
+
+    /// Adds what to buy, by this attribute and within the budget, if there is one.
+    pub fn price(mut self, price: M::Attribute, budget: Option<f64>) -> Self {
+        self.0.price = Some((price.index(), budget));
+        self
     }
 }

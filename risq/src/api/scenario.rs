@@ -149,7 +149,7 @@ impl<M: Model> Scenario<M> {
     /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] if the trace
     /// would grow too large to hold.
     pub fn trace(&self, seed: u64, steps: u64) -> Result<Trace, Error> {
-        trace::trace(&self.machine, seed, steps, &Hooks::default())
+        trace::trace(&self.machine, None, seed, steps, &Hooks::default())
     }
 
     /// Follows `runs` runs for up to `steps` steps each, and counts where and why they deadlock.
@@ -168,6 +168,11 @@ impl<M: Model> Scenario<M> {
     /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if it is too large, and [`Error::Effect`]
     /// if an effect is not finite.
     pub fn explore(&self, options: &Exact) -> Result<Chain<M>, Error> {
+        if options.is_optimal {
+            return Err(Error::request(
+                "the optimal attacker has a decision process and no chain; use `export`",
+            ));
+        }
         let (slice, workers) = (Slice::without_counters(&self.machine), Workers::new(None)?);
         let graph = StateSpace::build(&self.machine, &slice, options, &workers, &Hooks::default())?;
         Ok(Chain::new(self.machine.clone(), graph))
@@ -175,7 +180,8 @@ impl<M: Model> Scenario<M> {
 
     /// The Markov chain for another checker, with the labels of the model's `exportDTMC` block, a
     /// label for each node, and `deadlocked`. Counters that neither the behaviour nor a label reads
-    /// become rewards. `options` limits the chain, if it has to be built.
+    /// become rewards. `options` limits the chain, if it has to be built. With [`Exact::optimal`] it is the
+    /// decision process, in any format but the PRISM language.
     ///
     /// # Errors
     ///

@@ -1,13 +1,17 @@
 //! The builder for analyses.
 
-use super::decisions::{Attacks, Findings, MinimalAttacks};
+use super::decisions::{
+    Attacks, Brief, Defend, Findings, GoalRoutes, MinimalAttacks, Purchases, Routes, Sensitivity,
+    Spread, YearlyLoss,
+};
 use super::model::{Model, Named};
 use super::query::Query;
 use crate::core::executable::Executable;
 use crate::core::question::Question;
 use crate::engines::simulation::EventLog;
+use crate::engines::trace::Trace;
 use crate::presentation::draw::plot;
-use crate::presentation::report;
+use crate::presentation::{brief, report};
 use crate::studies::{self, Engine, MOST_SCENARIOS, Plan};
 use crate::{Cancel, Error, Estimate, Exact, Progress, Results};
 use std::fmt;
@@ -27,6 +31,7 @@ pub struct Study<M: Model> {
     asked: Vec<String>,
     /// Each node that was brought in or left out.
     presence: Vec<(usize, bool)>,
+    price: Option<(usize, Option<f64>)>,
     model: PhantomData<fn() -> M>,
 }
 
@@ -43,6 +48,7 @@ impl<M: Model> Study<M> {
             chosen: Vec::new(),
             asked: Vec::new(),
             presence: Vec::new(),
+            price: None,
             model: PhantomData,
         }
     }
@@ -186,6 +192,73 @@ impl<M: Model> Study<M> {
         studies::attacks::run(&self.plan()?, options.0)
     }
 
+    /// The likeliest routes by which runs reach a goal.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`estimate`](Self::estimate) or of [`exact`](Self::exact).
+    pub fn routes(&self, options: &Routes<M>) -> Result<Findings<GoalRoutes>, Error> {
+        studies::routes::run(&self.plan()?, &options.0)
+    }
+
+    /// The best defences for each price, and what each is worth. The candidates are the model's optional defences, or
+    /// without any those that have a price, less the ones given to [`with`](Self::with) and [`without`](Self::without).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] if there is no candidate, and those of the objective's analysis.
+    pub fn defend(&self, options: &Defend<M>) -> Result<Findings<Purchases>, Error> {
+        studies::defend::run(&self.plan()?, &options.0)
+    }
+
+    /// How far the uncertain parameters move an objective, and which most.
+    ///
+    /// # Errors
+    ///
+    /// Before any work, [`Error::InvalidRequest`] if there is no guess or one can leave its legal range; and those of
+    /// the objective's analysis.
+    pub fn sensitivity(&self, options: &Sensitivity<M>) -> Result<Findings<Spread>, Error> {
+        studies::sensitivity::run(&self.plan()?, &options.0)
+    }
+
+    /// The loss in a year from all attackers, and how likely it is to be `over` each of these amounts.
+    ///
+    /// The delta (0.005) is the width of a probability's interval. That of the mean is twice as much, relatively.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] if the model has no losses or no campaign rates, and those of [`estimate`](Self::estimate).
+    pub fn loss(&self, over: &[f64], options: &Estimate) -> Result<Findings<YearlyLoss>, Error> {
+        studies::loss::run(&self.plan()?, over, options)
+    }
+
+    /// One HTML page for people who decide, about the study's attackers. It prints on one sheet.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] for a sweep, or for a price that nothing has. A part that cannot be worked out is
+    /// left out, and the page says so.
+    pub fn brief(&self, options: &Brief<M>) -> Result<String, Error> {
+        brief::write(&self.plan()?, &options.0)
+    }
+
+    /// One run of the optimal attacker towards the first `when` query, in the first scenario, until that is decided.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] if there is no such query, and those of [`exact`](Self::exact).
+    pub fn trace_optimal(&self, options: &Exact, seed: u64, steps: u64) -> Result<Trace, Error> {
+        let plan = self.plan()?;
+        plan.counted_scenarios()?;
+        studies::optimal_trace(&plan, &plan.machine(0)?, options, seed, steps)
+    }
+
+    /// Makes reports say what to buy, by this attribute and within the budget, if there is one.
+    pub fn report_purchases(mut self, price: M::Attribute, budget: Option<f64>) -> Self {
+        self.price = Some((price.index(), budget));
+        self
+    }
+
     /// Estimates the queries, and sets the results out as an HTML page that loads nothing from
     /// outside: headline numbers, plots, the diagram shaded by probability, deadlocks and warnings.
     ///
@@ -220,7 +293,7 @@ impl<M: Model> Study<M> {
 
     fn page(&self, engine: Engine<'_>) -> Result<String, Error> {
         let plan = self.plan()?;
-        report::write(&plan, engine, || studies::run(&plan, engine, &mut []))
+        report::write(&plan, engine, self.price, || studies::run(&plan, engine, &mut []))
     }
 
     pub(super) fn with_executable(mut self, executable: &'static Executable) -> Self {
@@ -268,6 +341,7 @@ impl<M: Model> Clone for Study<M> {
             chosen: chosen.collect(),
             asked: self.asked.clone(),
             presence: self.presence.clone(),
+            price: self.price,
             model: PhantomData,
         }
     }

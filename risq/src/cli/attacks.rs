@@ -1,10 +1,11 @@
 //! The `attacks` command.
 
 use super::context::Context;
-use super::options::{Scenarios, attribute, node};
+use super::options::{Scenarios, Threads, attribute, node};
 use super::printing::Printing;
 use super::values::count;
 use crate::Error;
+use crate::studies::Plan;
 use crate::studies::attacks::{self, DEFAULT_TOP, Request};
 use clap::Args;
 use risq_language::model::Model;
@@ -16,6 +17,8 @@ pub(super) struct Options {
     scenarios: Scenarios,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    threads: Threads,
     /// How many attacks to list
     #[arg(long, value_name = "N", default_value_t = DEFAULT_TOP, allow_negative_numbers = true)]
     top: usize,
@@ -50,8 +53,7 @@ impl Reading {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.scenarios.plan(context)?;
+    let plan = Plan { cluster: None, ..options.scenarios.shared_plan(&options.threads, context)? };
     let request = Request { top: options.top, ..options.reading.request(&plan.executable.model)? };
-    let output = options.printing.open(context)?;
-    options.printing.print_findings(&attacks::run(&plan, request)?, output, context)
+    options.printing.analyse(context, || attacks::run(&plan, request))
 }

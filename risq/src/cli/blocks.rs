@@ -17,14 +17,15 @@ type Job<'a> = Box<dyn FnOnce() -> Result<(), Error> + 'a>;
 pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), Error> {
     let model = &context.executable.model;
     let plan = options.selection.plan(context)?;
-    let mut jobs = Vec::new();
+    let (mut jobs, only_queries) =
+        (Vec::new(), options.selection.asks() || options.sampling.optimal);
     if !plan.questions.is_empty() {
         jobs.push(analysis(options, &plan, context)?);
     }
-    if let Some(block) = model.simulate.as_ref().filter(|_| !options.selection.asks()) {
+    if let Some(block) = model.simulate.as_ref().filter(|_| !only_queries) {
         jobs.extend(simulation(block, options, &plan, context)?);
     }
-    if let Some(block) = model.export.as_ref().filter(|_| !options.selection.asks()) {
+    if let Some(block) = model.export.as_ref().filter(|_| !only_queries) {
         jobs.extend(export(block, options, &plan, jobs.is_empty(), context)?);
     }
     if jobs.is_empty() {
@@ -87,9 +88,10 @@ fn simulation<'a>(
             return Ok(None);
         }
     };
-    let settings = simulate::TraceOptions { seed: options.sampling.seed, ..Default::default() };
+    let settings =
+        simulate::TraceOptions { seed: options.sampling.precision.seed, ..Default::default() };
     Ok(Some(Box::new(move || {
-        simulate::write(plan, &settings, format, output)?;
+        simulate::write(plan, &settings, None, format, output)?;
         if let Some(file) = file {
             context.console.say(&format!("wrote a run to {}\n", shown(file)));
         }

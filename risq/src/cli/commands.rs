@@ -1,7 +1,10 @@
 //! The commands, and which file runs each.
 
 use super::context::Context;
-use super::{attacks, blocks, draw, estimate, exact, export, report, simulate};
+use super::{
+    attacks, blocks, brief, defend, draw, estimate, exact, export, loss, report, routes,
+    sensitivity, simulate,
+};
 use crate::Error;
 use clap::{Parser, Subcommand};
 
@@ -22,6 +25,16 @@ enum Command {
     Exact(exact::Options),
     /// Count and rank the attacks that the diagram allows
     Attacks(attacks::Options),
+    /// Find the likeliest routes to the goal
+    Routes(routes::Options),
+    /// Find the best defences for each price
+    Defend(defend::Options),
+    /// Find how far the uncertain parameters move an answer, and which most
+    Sensitivity(sensitivity::Options),
+    /// Estimate the loss in a year
+    Loss(loss::Options),
+    /// Write one HTML page for people who decide
+    Brief(brief::Options),
     /// Explain one run step by step, and sum up where runs deadlock
     Simulate(simulate::Options),
     /// Draw the diagram or the attacker's behaviour, as SVG or DOT
@@ -38,6 +51,11 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<(), Error>
         Some(Command::Estimate(options)) => estimate::run(options, context),
         Some(Command::Exact(options)) => exact::run(options, context),
         Some(Command::Attacks(options)) => attacks::run(options, context),
+        Some(Command::Routes(options)) => routes::run(options, context),
+        Some(Command::Defend(options)) => defend::run(options, context),
+        Some(Command::Sensitivity(options)) => sensitivity::run(options, context),
+        Some(Command::Loss(options)) => loss::run(options, context),
+        Some(Command::Brief(options)) => brief::run(options, context),
         Some(Command::Simulate(options)) => simulate::run(options, context),
         Some(Command::Draw(options)) => draw::run(options, context),
         Some(Command::Report(options)) => report::run(options, context),
@@ -51,6 +69,13 @@ pub(super) fn assist(arguments: &Arguments, context: &Context) -> Result<(), Err
         None => estimate::assist(&arguments.blocks, context),
         Some(Command::Estimate(options)) => estimate::assist(options, context),
         Some(Command::Report(options)) => report::assist(options, context),
+        Some(
+            Command::Routes(_)
+            | Command::Defend(_)
+            | Command::Sensitivity(_)
+            | Command::Loss(_)
+            | Command::Brief(_),
+        ) => run(arguments, context),
         Some(_) => Ok(()),
     }
 }

@@ -61,6 +61,7 @@ fn new_bar(progress: Progress) -> ProgressBar {
         Phase::Simulating => ("simulating", " runs"),
         Phase::Exploring => ("exploring", " states"),
         Phase::Solving => ("solving", ""),
+        Phase::Searching => ("searching", " rounds"),
         Phase::Sweeping => ("sweeping", " analyses"),
     };
     let template = match progress.total {

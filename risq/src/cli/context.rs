@@ -12,7 +12,7 @@ use crate::core::executable::Executable;
 use crate::core::hooks::Hooks;
 use crate::engines::simulation::EventLog;
 use crate::studies::{self, Engine, Plan};
-use crate::{Cancel, Error, Results};
+use crate::{Cancel, Error, Method, Results};
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -74,11 +74,23 @@ impl Context {
         engine: Engine<'_>,
         logs: &mut [EventLog<'_>],
     ) -> Result<Results, Error> {
-        // A log may have reached its reader already, so its runs cannot be taken back.
-        let Some(compile_time) = self.compile_time.clone().filter(|_| logs.is_empty()) else {
-            return studies::run(plan, engine, logs);
+        // A log may have reached its reader already, so its runs cannot be taken back. A search never runs compiled code.
+        let gains =
+            logs.is_empty() && !(engine.is_optimal() && engine.method() == Method::Estimate);
+        self.watch(plan, gains.then(|| engine.method()), |plan| studies::run(plan, engine, logs))
+    }
+
+    /// Like [`study`](Self::study), for any analysis. `method` is absent if compiling would not speed it up.
+    pub fn watch<T>(
+        &self,
+        plan: &Plan,
+        method: Option<Method>,
+        analyse: impl FnOnce(&Plan) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let Some((compile_time, method)) = self.compile_time.clone().zip(method) else {
+            return analyse(plan);
         };
-        let forecast = Arc::new(Forecast::new(compile_time, engine.method()));
+        let forecast = Arc::new(Forecast::new(compile_time, method));
         let (mut plan, watcher, hooks) = (plan.clone(), Arc::clone(&forecast), plan.hooks.clone());
         plan.hooks.progress = Some(Arc::new(move |progress| {
             hooks.report(progress.phase, progress.done, progress.total);
@@ -86,9 +98,14 @@ impl Context {
                 hooks.cancel.cancel();
             }
         }));
-        let results = studies::run(&plan, engine, logs);
+        let results = analyse(&plan);
         self.abandoned_at.set(forecast.verdict());
         if forecast.verdict().is_some() { Err(Error::Cancelled) } else { results }
+    }
+
+    /// Whether this process prints: it is alone, or rank 0.
+    pub fn leads(&self) -> bool {
+        self.cluster.as_ref().is_none_or(|cluster| cluster.leads())
     }
 
     /// If the analysis was given up for compiled code, how many seconds it had left.

@@ -3,9 +3,9 @@
 use super::context::Context;
 use super::options::Selection;
 use super::output::Output;
+use super::precision::Precision;
 use super::printing::Printing;
 use super::provenance::Kind;
-use super::values::count;
 use crate::engines::simulation::EventLog;
 use crate::studies::{self, Engine, Plan};
 use crate::{Error, Estimate, Results};
@@ -25,21 +25,11 @@ pub(super) struct Options {
 
 #[derive(Args)]
 pub(super) struct Sampling {
-    /// The full width of each interval [default: the model's, or 0.01]
-    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
-    delta: Option<f64>,
-    /// One minus each interval's confidence [default: the model's, or 0.05]
-    #[arg(long, allow_negative_numbers = true)]
-    alpha: Option<f64>,
-    /// Simulate this many runs, whatever width that gives
-    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
-    runs: Option<u64>,
-    /// The same seed gives the same results [default: 0]
-    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
-    pub seed: Option<u64>,
-    /// The most steps of `when` and steady-state runs [default: 10000]
-    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
-    max_steps: Option<u64>,
+    #[command(flatten)]
+    pub precision: Precision,
+    /// Let the attacker choose its moves well; without --exact, a search gives a lower bound on the optimum
+    #[arg(long, conflicts_with = "logs")]
+    pub optimal: bool,
     /// Write every run to this CSV event log [default: the model's]
     #[arg(long, value_name = "FILE")]
     logs: Option<PathBuf>,
@@ -97,17 +87,12 @@ impl Sampling {
     }
 
     pub fn settings(&self) -> Estimate {
-        let settings = Estimate::default();
-        let settings = self.delta.into_iter().fold(settings, Estimate::delta);
-        let settings = self.alpha.into_iter().fold(settings, Estimate::alpha);
-        let settings = self.runs.into_iter().fold(settings, Estimate::runs);
-        let settings = self.seed.into_iter().fold(settings, Estimate::seed);
-        self.max_steps.into_iter().fold(settings, Estimate::max_steps)
+        Estimate { is_optimal: self.optimal, ..self.precision.settings() }
     }
 
     fn log_paths<'a>(&'a self, plan: &'a Plan) -> Vec<(&'a Path, Vec<usize>)> {
         let mut paths: Vec<(&Path, Vec<usize>)> = Vec::new();
-        for question in &plan.questions {
+        for question in plan.questions.iter().filter(|_| !self.optimal) {
             let own = question.settings.logs.as_deref().map(Path::new);
             let Some(path) = self.logs.as_deref().or(own) else { continue };
             match paths.iter_mut().find(|(other, _)| *other == path) {

@@ -15,6 +15,9 @@ pub(super) struct Options {
     selection: Selection,
     #[command(flatten)]
     size: Size,
+    /// Let the attacker choose its moves as well as can be, and give its plan
+    #[arg(long)]
+    optimal: bool,
     #[command(flatten)]
     printing: Printing,
 }
@@ -29,7 +32,11 @@ pub(super) struct Size {
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let plan = options.selection.plan(context)?;
     let output = options.printing.open(context)?;
-    let results = context.study(&plan, Engine::Exact(&options.size.settings()), &mut [])?;
+    let results = context.study(
+        &plan,
+        Engine::Exact(&Exact { is_optimal: options.optimal, ..options.size.settings() }),
+        &mut [],
+    )?;
     options.printing.print(&results, output, context)
 }
 

@@ -27,6 +27,9 @@ pub(super) struct Options {
     output: Option<PathBuf>,
     #[command(flatten)]
     size: Size,
+    /// Write the decision process, in which the attacker picks its moves; the default format is then drn
+    #[arg(long)]
+    optimal: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -58,12 +61,14 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
                 "PRISM and Storm differ on .tra files: add --format prism-explicit or storm-explicit",
             ));
         }
+        None if options.optimal => ExportFormat::Drn,
         None | Some(Format::Prism) => ExportFormat::Prism,
         Some(Format::PrismExplicit) => ExportFormat::PrismExplicit,
         Some(Format::StormExplicit) => ExportFormat::StormExplicit,
         Some(Format::Drn) => ExportFormat::Drn,
     };
-    Pending::open(&plan, format, path, context)?.write(&options.size.settings(), context)
+    Pending::open(&plan, format, path, context)?
+        .write(&Exact { is_optimal: options.optimal, ..options.size.settings() }, context)
 }
 
 impl Pending {

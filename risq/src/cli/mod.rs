@@ -3,9 +3,11 @@
 
 mod attacks;
 mod blocks;
+mod brief;
 mod commands;
 mod console;
 mod context;
+mod defend;
 mod destination;
 mod draw;
 mod estimate;
@@ -14,14 +16,19 @@ mod export;
 mod forecast;
 mod help;
 pub mod hosted;
+mod loss;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod objective;
 mod options;
 mod output;
+mod precision;
 mod printing;
 mod provenance;
 mod ranks;
 mod report;
+mod routes;
+mod sensitivity;
 mod session;
 mod signals;
 mod simulate;

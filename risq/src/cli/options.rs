@@ -38,6 +38,12 @@ pub(super) struct Selection {
     /// Answer this query, such as 'when has(Goal) : {steps}', in place of the model's; may be repeated
     #[arg(long, value_name = "QUERY")]
     ask: Vec<String>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Args)]
+pub(super) struct Threads {
     /// How many threads to use [default: the model's, or all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<usize>,
@@ -55,14 +61,14 @@ impl Scenarios {
         if !self.attacker.is_empty() {
             plan.attackers = self.attackers(model)?;
         }
-        let names: Vec<&str> = model.parameters.iter().map(|each| &*each.name.text).collect();
+
         let mut already_set = HashSet::new();
         for setting in &self.set {
             let refuse = |reason: &str| Error::request(format!("--set {setting}: {reason}"));
             let (name, text) = setting
                 .split_once('=')
                 .ok_or_else(|| refuse("write NAME=VALUE, NAME=a,b,c or NAME=from:to:by"))?;
-            let parameter = find("parameter", name, &names)?;
+            let parameter = parameter(model, name)?;
             if !already_set.insert(parameter) {
                 return Err(refuse("it is set twice; to try several values, write NAME=a,b"));
             }
@@ -70,6 +76,19 @@ impl Scenarios {
         }
         self.choose_defences(&mut plan)?;
         Ok(plan)
+    }
+
+    /// Like `plan`, for an analysis that all ranks do together.
+    pub fn shared_plan(&self, threads: &Threads, context: &Context) -> Result<Plan, Error> {
+        Ok(Plan {
+            threads: context.threads.or(threads.threads),
+            cluster: context.cluster.clone(),
+            ..self.plan(context)?
+        })
+    }
+
+    pub fn names_attackers(&self) -> bool {
+        !self.attacker.is_empty()
     }
 
     /// `all` stands for those that the other option does not name.
@@ -112,13 +131,15 @@ impl Scenarios {
 impl Selection {
     /// The chosen scenarios, queries and threads, wired to Ctrl-C and the progress bar.
     pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
-        let mut plan =
-            Plan { threads: context.threads.or(self.threads), ..self.scenarios.plan(context)? };
+        let mut plan = Plan {
+            threads: context.threads.or(self.threads.threads),
+            ..self.scenarios.plan(context)?
+        };
         if self.ask.iter().any(|query| query.trim().is_empty()) {
             return Err(Error::request("--ask needs a query, such as 'when has(Goal) : {steps}'"));
         }
         let asked = if self.asks() { plan.ask(&self.ask.join("\n"), "--ask")? } else { Vec::new() };
-        if context.cluster.as_ref().is_none_or(|cluster| cluster.leads()) {
+        if context.leads() {
             plan.executable.asked.warnings.iter().for_each(|warning| context.warn(warning));
         }
         if self.asks() || !self.query.is_empty() {
@@ -129,6 +150,15 @@ impl Selection {
         Ok(plan)
     }
 
+    /// Like `plan`, for an analysis that all ranks do together, of at most one query.
+    pub fn shared_plan(&self, context: &Context) -> Result<Plan, Error> {
+        let plan = self.plan(context)?;
+        if plan.questions.len() > 1 && (self.asks() || !self.query.is_empty()) {
+            return Err(Error::request("the objective is one query, but several were chosen"));
+        }
+        Ok(Plan { cluster: context.cluster.clone(), ..plan })
+    }
+
     pub fn asks(&self) -> bool {
         !self.ask.is_empty()
     }
@@ -136,6 +166,10 @@ impl Selection {
 
 fn is_all(name: &str) -> bool {
     matches!(name.trim(), "all" | "ALL")
+}
+
+pub(super) fn parameter(model: &Model, name: &str) -> Result<usize, Error> {
+    find("parameter", name, &Vec::from_iter(model.parameters.iter().map(|each| &*each.name.text)))
 }
 
 pub(super) fn node(model: &Model, name: &str) -> Result<usize, Error> {

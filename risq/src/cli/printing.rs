@@ -44,13 +44,15 @@ impl Printing {
         context.output(self.output.as_deref())
     }
 
-    /// Like [`print`](Self::print), for the other analyses.
-    pub fn print_findings<T: Finding>(
+    /// Opens the output, does one of the analyses for decisions, and prints it. Other ranks only do their share.
+    pub fn analyse<T: Finding>(
         &self,
-        findings: &Findings<T>,
-        mut output: Output,
         context: &Context,
+        analysis: impl FnOnce() -> Result<Findings<T>, Error>,
     ) -> Result<(), Error> {
+        let output = context.leads().then(|| self.open(context)).transpose()?;
+        let findings = &analysis()?;
+        let Some(mut output) = output else { return Ok(()) };
         match self.format() {
             Format::Table => output.write_all(findings::table(findings).as_bytes())?,
             Format::Json => write_json(findings, &mut output)?,

@@ -1,13 +1,14 @@
 //! The `report` command.
 
 use super::context::Context;
+use super::defend::Buying;
 use super::estimate::Sampling;
 use super::exact::Size;
 use super::options::Selection;
 use super::printing::warn;
-use crate::Error;
 use crate::presentation::report;
 use crate::studies::Engine;
+use crate::{Error, Exact};
 use clap::Args;
 use std::io::Write;
 use std::path::PathBuf;
@@ -25,6 +26,8 @@ pub(super) struct Options {
     exact: bool,
     #[command(flatten)]
     size: Size,
+    #[command(flatten)]
+    buying: Buying,
     /// Write to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -33,16 +36,20 @@ pub(super) struct Options {
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let plan = options.selection.plan(context)?;
     let mut output = context.output(options.output.as_deref())?;
-    let (exact, estimate) = (options.size.settings(), options.sampling.settings());
+    let (exact, estimate) = (
+        Exact { is_optimal: options.sampling.optimal, ..options.size.settings() },
+        options.sampling.settings(),
+    );
     let engine = if options.exact { Engine::Exact(&exact) } else { Engine::Estimate(&estimate) };
-    let page = report::write(&plan, engine, || {
-        let results = if options.exact {
-            context.study(&plan, engine, &mut [])
-        } else {
-            options.sampling.estimate(&plan, context)
-        };
-        results.inspect(|results| warn(results, context))
-    })?;
+    let page =
+        report::write(&plan, engine, options.buying.request(&plan.executable.model)?, || {
+            let results = if options.exact {
+                context.study(&plan, engine, &mut [])
+            } else {
+                options.sampling.estimate(&plan, context)
+            };
+            results.inspect(|results| warn(results, context))
+        })?;
     output.write_all(page.as_bytes())?;
     output.finish()
 }

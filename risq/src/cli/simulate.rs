@@ -1,14 +1,15 @@
 //! The `simulate` command, and the model's `simulate` block.
 
 use super::context::Context;
-use super::options::Scenarios;
+use super::exact::Size;
+use super::options::Selection;
 use super::output::Output;
 use super::printing::format_of;
 use super::values::count;
-use crate::Error;
 use crate::engines::trace::{self, Deadlocks, Trace};
 use crate::presentation::results::write_json;
-use crate::studies::Plan;
+use crate::studies::{Plan, optimal_trace};
+use crate::{Error, Exact};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use std::io::Write;
@@ -19,9 +20,15 @@ pub(super) const MOST_SCENARIOS: usize = 100;
 
 #[derive(Args)]
 #[group(skip)]
+#[command(mut_args(|option| if matches!(option.get_id().as_str(), "query" | "ask" | "max_states") { option.requires("optimal") } else { option }))]
 pub(super) struct Options {
     #[command(flatten)]
-    scenarios: Scenarios,
+    selection: Selection,
+    /// Follow the optimal attacker towards the first `when` query chosen
+    #[arg(long, conflicts_with = "runs")]
+    optimal: bool,
+    #[command(flatten)]
+    size: Size,
     #[command(flatten)]
     settings: TraceOptions,
     /// The format [default: by the extension of --output, or table]
@@ -63,16 +70,19 @@ struct Document<'a> {
 struct Simulation {
     #[serde(flatten)]
     trace: Trace,
-    deadlocks: Deadlocks,
+    /// Not for the optimal attacker, who stops once its query is decided.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    deadlocks: Option<Deadlocks>,
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.scenarios.plan(context)?;
+    let plan = options.selection.plan(context)?;
     check(&plan)?;
     let path = options.output.as_deref();
     write(
         &plan,
         &options.settings,
+        options.optimal.then(|| options.size.settings()).as_ref(),
         options.format.or_else(|| format_of(path)),
         context.output(path)?,
     )
@@ -92,10 +102,12 @@ pub(super) fn check(plan: &Plan) -> Result<(), Error> {
 pub(super) fn write(
     plan: &Plan,
     settings: &TraceOptions,
+    optimal: Option<&Exact>,
     format: Option<Format>,
     mut output: Output,
 ) -> Result<(), Error> {
-    let scenarios = (0..plan.scenarios()).map(|scenario| simulate(plan, scenario, settings));
+    let scenarios =
+        (0..plan.scenarios()).map(|scenario| simulate(plan, scenario, settings, optimal));
     let results = &scenarios.collect::<Result<Vec<_>, _>>()?;
     match format.unwrap_or(Format::Table) {
         Format::Json => {
@@ -104,22 +116,34 @@ pub(super) fn write(
         }
         Format::Table => {
             for (index, Simulation { trace, deadlocks }) in results.iter().enumerate() {
-                write!(output, "{}{trace}\n{deadlocks}", if index > 0 { "\n" } else { "" })?;
+                write!(output, "{}{trace}", if index > 0 { "\n" } else { "" })?;
+                deadlocks.iter().try_for_each(|deadlocks| write!(output, "\n{deadlocks}"))?;
             }
         }
     }
     output.finish()
 }
 
-fn simulate(plan: &Plan, scenario: usize, settings: &TraceOptions) -> Result<Simulation, Error> {
+fn simulate(
+    plan: &Plan,
+    scenario: usize,
+    settings: &TraceOptions,
+    optimal: Option<&Exact>,
+) -> Result<Simulation, Error> {
     let machine = plan.machine(scenario)?;
     let own = machine.model().simulate.clone().unwrap_or_default();
     let seed = settings.seed.or(own.seed).unwrap_or(0);
     let steps = settings.steps.or(own.steps).unwrap_or(DEFAULT_STEPS);
+    if let Some(options) = optimal {
+        return Ok(Simulation {
+            trace: optimal_trace(plan, &machine, options, seed, steps)?,
+            deadlocks: None,
+        });
+    }
     let horizon = trace::horizon(steps);
     let runs = settings.runs.unwrap_or_else(|| trace::affordable_runs(&machine, horizon));
     Ok(Simulation {
-        trace: trace::trace(&machine, seed, steps, &plan.hooks)?,
-        deadlocks: trace::survey(&machine, runs, horizon, seed, &plan.hooks)?,
+        trace: trace::trace(&machine, None, seed, steps, &plan.hooks)?,
+        deadlocks: Some(trace::survey(&machine, runs, horizon, seed, &plan.hooks)?),
     })
 }

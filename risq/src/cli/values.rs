@@ -34,7 +34,7 @@ pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
     Ok(numbers)
 }
 
-fn number(text: &str) -> Result<f64, String> {
+pub(super) fn number(text: &str) -> Result<f64, String> {
     match text.trim().replace('_', "").parse::<f64>() {
         // Adding zero turns -0 into 0.
         Ok(number) if number.is_finite() => Ok(number + 0.0),

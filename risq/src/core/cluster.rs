@@ -5,7 +5,9 @@
 #![cfg_attr(not(feature = "mpi"), allow(dead_code, reason = "only MPI makes a cluster"))]
 
 use crate::core::workers::Workers;
-use crate::{Cancel, Error};
+use crate::{Cancel, Error, Outcome};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How ranks reach each other. Only the thread that made it may use it.
@@ -19,6 +21,21 @@ pub(crate) trait Wire: Sized {
     fn encode(&self) -> Vec<u8>;
     fn decode(bytes: &[u8]) -> Option<Self>;
 }
+
+/// Marks a result that travels as JSON, which keeps every bit of a finite number.
+pub(crate) trait AsJson: Serialize + DeserializeOwned {}
+
+impl<T: AsJson> Wire for T {
+    fn encode(&self) -> Vec<u8> {
+        serde_json::to_vec(self).expect("results are plain data")
+    }
+
+    fn decode(bytes: &[u8]) -> Option<Self> {
+        serde_json::from_slice(bytes).ok()
+    }
+}
+
+impl AsJson for Outcome {}
 
 struct Threads(usize);
 

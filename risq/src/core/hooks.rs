@@ -51,6 +51,8 @@ pub enum Phase {
     Solving,
     /// Scenarios of a sweep.
     Sweeping,
+    /// Rounds of a search for a strategy.
+    Searching,
 }
 
 #[derive(Clone, Default)]

@@ -92,6 +92,15 @@ impl Measure {
         Self { name: name.to_owned(), probe: Probe::Op(op), is_condition, range: None, delta: None }
     }
 
+    /// Whether the node is active.
+    pub fn of_node(executable: &'static Executable, node: usize) -> Self {
+        Self::of_op(
+            executable,
+            &executable.model.nodes[node].name.text,
+            executable.program.active[node],
+        )
+    }
+
     pub fn reads_steps(&self, machine: &Machine) -> bool {
         matches!(self.probe, Probe::Op(op) if machine.program().reads_steps(op))
     }
@@ -131,6 +140,11 @@ impl Question {
             measures: measures.collect(),
             settings: query.settings.clone(),
         }
+    }
+
+    /// A query that an analysis puts for its own purposes.
+    pub fn internal(timing: Timing, measures: Vec<Measure>) -> Self {
+        Self { number: 0, timing, measures, settings: AnalysisSettings::default() }
     }
 
     /// The model's own query with this number, counted from 1.

@@ -91,6 +91,46 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// Property by property, and for each, step by step. A `when` query starts with `P(reached)`.
     pub rows: Vec<Row>,
+    /// For the optimal attacker: what the rows then are.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub optimum: Option<Optimum>,
+    /// For its exact `when` query: what it makes least, once the probability is greatest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub least: Option<String>,
+    /// For the same: what it does, along the paths that matter most. Steps are numbered from 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plan: Vec<PlanStep>,
+    /// For a strategy found by search: each move, with what its rate is multiplied by, the most favoured first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub preferences: Vec<(String, f64)>,
+}
+
+/// One step of the optimal attacker's plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PlanStep {
+    /// What to do, in order. Only the last move can turn out in several ways. Backticks mark the names of nodes.
+    pub moves: Vec<String>,
+    /// The probability of reaching the condition from here.
+    pub chance: f64,
+    /// How it can turn out, the best way first. There is none if the moves are sure to reach the condition.
+    pub branches: Vec<PlanBranch>,
+}
+
+/// One way in which a [`PlanStep`] can turn out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PlanBranch {
+    /// Such as `it fails and is detected`.
+    pub event: String,
+    /// That the step turns out so.
+    pub probability: f64,
+    /// The number of the step to go on with, if the plan spells it out.
+    pub next: Option<usize>,
+    /// The probability of reaching the condition after it.
+    pub chance: f64,
+    /// Whether that is then decided, one way or the other.
+    pub ends: bool,
 }
 
 /// The value of one property.
@@ -182,6 +222,18 @@ words! {
         Asymptotic = "asymptotic",
         /// It holds the true value.
         Exact = "exact",
+    }
+}
+
+words! {
+    /// What the rows of the optimal attacker are.
+    Optimum {
+        /// All describe one strategy, which makes `P(reached)` greatest.
+        OneStrategy = "one strategy",
+        /// Each is the most that any strategy can make it, and no one strategy need attain them all.
+        EachRow = "each row its own maximum",
+        /// All describe a strategy that a search found, so `P(reached)` is a lower bound on the optimum.
+        LowerBound = "lower bound on the optimum",
     }
 }
 

@@ -16,7 +16,8 @@ pub(crate) fn write_csv(results: &Results, out: &mut dyn Write) -> io::Result<()
     writer.write_record(COLUMNS.map(String::from).into_iter().chain(headings))?;
     for outcome in &results.outcomes {
         let parameters: Vec<_> = names.iter().map(|name| outcome.parameters.get(name)).collect();
-        let mark = if outcome.interrupted { " (interrupted)" } else { "" };
+        let optimum = outcome.optimum.map(|optimum| format!(" ({optimum})")).unwrap_or_default();
+        let mark = optimum + if outcome.interrupted { " (interrupted)" } else { "" };
         for row in &outcome.rows {
             writer.serialize((
                 (as_text(&outcome.attacker), outcome.query, as_text(&row.property), row.step),

@@ -1,12 +1,15 @@
 //! Results and models for people and for other programs: tables, JSON, CSV, pictures, reports and
 //! exports. All of it returns text, or writes to what it is given.
 
+pub mod brief;
 mod csv;
 pub mod draw;
 pub mod export;
 pub mod findings;
 mod grid;
+mod html;
 pub mod number;
+mod plan;
 pub mod report;
 pub mod results;
 mod section;

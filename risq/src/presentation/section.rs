@@ -1,5 +1,6 @@
 //! One query's outcomes in all scenarios, and the lines that introduce them.
 
+use super::plan;
 use crate::core::words::{counted, grouped, shortest, without};
 use crate::presentation::text::paragraph;
 use crate::presentation::thin;
@@ -81,7 +82,12 @@ impl<'a> Section<'a> {
             }
             (_, []) => String::new(),
         };
-        let lines = [format!("Query {}{timing}", first.query), self.shared(), self.effort()];
+        let lines = [
+            format!("Query {}{timing}", first.query),
+            self.shared(),
+            self.effort(),
+            plan::meaning(first).unwrap_or_default(),
+        ];
         lines.iter().filter(|line| !line.is_empty()).map(|line| paragraph("", line)).collect()
     }
 

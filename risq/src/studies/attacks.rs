@@ -125,6 +125,31 @@ pub(super) fn values_by_node(machine: &Machine, attribute: &Attribute) -> Vec<Op
     values
 }
 
+/// A warning that names the unrefined steps that have no value of the attribute, or without one no success probability.
+pub(super) fn unnumbered_steps(machine: &Machine, by: Option<usize>) -> Option<String> {
+    const MOST_NAMED: usize = 12;
+    let (model, attribute) = (machine.model(), by.map(|by| &machine.model().attributes[by]));
+    let (values, refinements) =
+        (attribute.map(|attribute| values_by_node(machine, attribute)), model.refinements());
+    let lacks = |node: usize| {
+        values.as_ref().map_or_else(
+            || model.chance(machine.attacker_index, node).is_none(),
+            |values| values[node].is_none(),
+        )
+    };
+    let steps = (0..model.nodes.len())
+        .filter(|&node| model.is_attack(node) && refinements[node].is_empty() && lacks(node));
+    let names = risq_language::text::list(
+        steps.map(|step| format!("`{}`", model.nodes[step].name.text)),
+        MOST_NAMED,
+    );
+    let what = attribute
+        .map_or("success probability, and count as certain".to_owned(), |attribute| {
+            format!("{}, and count as 0", attribute.name.text)
+        });
+    (!names.is_empty()).then(|| format!("these steps have no {what}: {names}"))
+}
+
 /// For each event, what it charges.
 pub(super) fn values_by_event(formula: &Formula, by_node: &[Option<f64>]) -> Vec<f64> {
     formula
@@ -231,7 +256,13 @@ impl<'a> Reader<'a> {
         let combiner = by
             .map_or(Combiner::Sum, |attribute| self.machine.model().attributes[attribute].combiner);
         let values = by.map_or_else(
-            || vec![0.0; self.formula.events.len()],
+            // Where all attacks are certain, the shortest come first.
+            || {
+                vec![
+                    f64::from(self.formula.chances.iter().all(|&chance| chance == 1.0));
+                    self.formula.events.len()
+                ]
+            },
             |attribute| values_by_event(&self.formula, &self.values[attribute]),
         );
         let events = values

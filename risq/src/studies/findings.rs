@@ -2,7 +2,8 @@
 
 use super::plan::Plan;
 use crate::core::machine::Machine;
-use crate::{Error, Parameters, Phase};
+use crate::engines::simulation::stats::Confidence;
+use crate::{Error, Outcome, Parameters, Phase};
 use serde::{Deserialize, Serialize};
 
 /// The results of one analysis, scenario by scenario.
@@ -33,7 +34,49 @@ pub struct Setting {
     pub absent: Vec<String>,
 }
 
+/// A number, with an interval that holds the true value: surely if it is exact, and else with the confidence asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bounded {
+    /// The best estimate.
+    pub value: f64,
+    /// The interval's lower end.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+}
+
+impl Bounded {
+    pub(crate) fn exactly(value: f64) -> Self {
+        Self { value, low: value, high: value }
+    }
+
+    /// `P(reached)`, for a `when` query.
+    pub(crate) fn of_first_row(outcome: &Outcome) -> Option<Self> {
+        let row = outcome.rows.first()?;
+        Some(Self { value: row.value?, low: row.low?, high: row.high? })
+    }
+
+    /// Clopper and Pearson's interval. `open` more runs may have been hits too.
+    pub(super) fn share(confidence: &mut Confidence, hits: u64, open: u64, runs: u64) -> Self {
+        Self {
+            value: hits as f64 / runs.max(1) as f64,
+            low: confidence.at_least(hits, runs),
+            high: confidence.at_most(hits + open, runs),
+        }
+    }
+}
+
 impl Setting {
+    pub(super) fn for_all_attackers(machine: &Machine) -> Self {
+        let campaigning =
+            machine.model().attackers.iter().filter(|attacker| attacker.campaign_rate.is_some());
+        Self {
+            attacker: Vec::from_iter(campaigning.map(|attacker| &*attacker.name.text))
+                .join(" and "),
+            ..Self::of(machine)
+        }
+    }
     pub(super) fn of(machine: &Machine) -> Self {
         Self {
             attacker: machine.attacker().name.text.clone(),

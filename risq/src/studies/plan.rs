@@ -3,17 +3,18 @@
 //! `Study` builds one from typed values and the command line from names, so engines are compiled
 //! once, not once for each model.
 
-use crate::core::cluster::Cluster;
+use crate::core::cluster::{Cluster, Wire};
 use crate::core::executable::Executable;
 use crate::core::hooks::Hooks;
 use crate::core::machine::Machine;
 use crate::core::question::Question;
 use crate::core::workers::Workers;
-use crate::{Error, Method, Results, Semantics};
+use crate::{Error, Method, Phase, Results, Semantics};
 use fixedbitset::FixedBitSet;
 use risq_language::binding::Binding;
 use risq_language::model;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) const MOST_SCENARIOS: usize = 1_000_000;
 /// Results are held in memory, at about 100 bytes a row.
@@ -72,6 +73,22 @@ impl Plan {
             absent: machine.binding.absent.clone(),
             ..self.clone()
         }
+    }
+
+    /// A swept parameter gets its default value if the sweep includes that, and otherwise its first.
+    pub fn at_one_point(&self) -> Self {
+        let values = self.values.iter().zip(self.executable.model.default_parameters());
+        Self {
+            values: values
+                .map(|(all, default)| vec![if all.contains(&default) { default } else { all[0] }])
+                .collect(),
+            ..self.clone()
+        }
+    }
+
+    /// For an analysis of all attackers together, in which each set of parameter values is one scenario.
+    pub fn for_all_attackers(&self) -> Self {
+        Self { attackers: vec![self.executable.model.default_attacker], ..self.clone() }
     }
 
     /// Brings a defensive node in, or leaves it out.
@@ -152,6 +169,48 @@ impl Plan {
 
     pub fn workers(&self, question: &Question) -> Result<Workers, Error> {
         Workers::new(self.threads.or(question.settings.parallelism))
+    }
+
+    /// Does `work` on each item, side by side on threads and ranks, and reports each as one analysis. After an
+    /// interrupt it returns the results of the first few.
+    pub fn share_out<T: Wire + Send>(
+        &self,
+        workers: &Workers,
+        count: usize,
+        work: impl Fn(usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        const MOST_FOR_EACH_WORKER: usize = 64;
+        let (cluster, finished, mut results) =
+            (self.cluster.as_deref(), AtomicU64::new(0), Vec::new());
+        let ranks = cluster.map_or(1, Cluster::ranks);
+        let threads =
+            cluster.map_or(Ok(workers.threads()), |cluster| cluster.most_threads(workers))?;
+        let work = |item| {
+            let result = self.hooks.check().and_then(|()| work(item))?;
+            let done = (finished.fetch_add(1, Ordering::Relaxed) + 1) * ranks as u64;
+            self.hooks.report(Phase::Sweeping, done.min(count as u64), Some(count as u64));
+            Ok(result)
+        };
+        for wave in Vec::from_iter(0..count)
+            .chunks(MOST_FOR_EACH_WORKER * ranks * threads)
+            .take_while(|_| !self.is_stopped())
+        {
+            for result in cluster.map_or_else(
+                || Ok(workers.map(wave.to_vec(), work)),
+                |cluster| cluster.map(workers, wave, work),
+            )? {
+                match result {
+                    Err(Error::Cancelled) => return Ok(results),
+                    result => results.push(result?),
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    /// The model's first `when` query among those chosen.
+    pub fn first_when(&self) -> Option<&Question> {
+        self.questions.iter().find(|question| question.condition().is_some())
     }
 
     /// Whether to begin no more work. All ranks get the same answer.

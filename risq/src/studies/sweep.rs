@@ -4,15 +4,16 @@
 //! lanes, which take the next scenario as they finish one. Results are put in the plan's order, so
 //! neither they nor the error that is reported depend on timing.
 
+use super::engine::Engine;
 use super::plan::Plan;
-use crate::core::cluster::{Cluster, Wire};
+use crate::core::cluster::Cluster;
 use crate::core::hooks::Phase;
 use crate::core::question::Question;
 use crate::core::task::Task;
 use crate::core::workers::Workers;
-use crate::engines::exact::{self, Limits};
+use crate::engines::exact::Limits;
 use crate::engines::simulation::{self, EventLog};
-use crate::{Error, Estimate, Exact, Failure, Method, Outcome, Results};
+use crate::{Error, Failure, Method, Outcome, Results};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -22,21 +23,6 @@ use std::time::Instant;
 const FEWEST_FOR_EACH_RANK: usize = 4;
 /// Ranks compare notes after this many scenarios each.
 const MOST_FOR_EACH_RANK: usize = 256;
-
-#[derive(Clone, Copy)]
-pub(crate) enum Engine<'a> {
-    Estimate(&'a Estimate),
-    Exact(&'a Exact),
-}
-
-impl Engine<'_> {
-    pub fn method(self) -> Method {
-        match self {
-            Self::Estimate(_) => Method::Estimate,
-            Self::Exact(_) => Method::Exact,
-        }
-    }
-}
 
 /// A scenario's index, with its outcome or the reason that it has none.
 type Answer = (usize, Result<Outcome, Error>);
@@ -58,6 +44,10 @@ pub(crate) fn run(
     engine: Engine<'_>,
     logs: &mut [EventLog<'_>],
 ) -> Result<Results, Error> {
+    if engine.is_optimal() && !logs.is_empty() {
+        return Err(Error::request("a search for a strategy writes no event log"));
+    }
+    plan.questions.iter().try_for_each(|question| engine.accepts(question))?;
     check(plan, engine)?;
     let (finished, mut answers) = (AtomicU64::new(0), Vec::new());
     for question in &plan.questions {
@@ -103,7 +93,7 @@ fn check(plan: &Plan, engine: Engine<'_>) -> Result<(), Error> {
 }
 
 /// Ranks that differ in this would merge runs that have nothing to do with each other.
-fn fingerprint(plan: &Plan, options: &Estimate) -> String {
+pub(super) fn fingerprint(plan: &Plan, options: &dyn std::fmt::Debug) -> String {
     let queries: Vec<usize> = plan.questions.iter().map(|question| question.number).collect();
     let request = format!("{:?}", (&plan.attackers, &plan.values, &plan.absent, queries, options));
     let model = (&plan.executable.source, &plan.executable.asked.text);
@@ -262,14 +252,9 @@ impl Sweep<'_, '_> {
         let hooks = if plan.is_sweep() { plan.hooks.silent() } else { plan.hooks.clone() };
         let (task, start) =
             (Task { machine: &machine, question, workers, hooks: &hooks, cluster }, Instant::now());
-        let outcome = match self.engine {
-            Engine::Exact(options) => exact::answer(task, Limits::new(options)?.shared_by(lanes)),
-            Engine::Estimate(options) => {
-                let mut log =
-                    self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
-                simulation::estimate(task, options, log.as_mut().map(|log| &mut ***log))
-            }
-        }?;
+        let mut log =
+            self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
+        let outcome = self.engine.answer(task, lanes, log.as_mut().map(|log| &mut ***log))?;
         if plan.is_sweep() {
             let total = (plan.scenarios() * plan.questions.len()) as u64;
             plan.hooks.report(
@@ -288,15 +273,5 @@ impl Sweep<'_, '_> {
             seconds: start.elapsed().as_secs_f64(),
             ..outcome
         })
-    }
-}
-
-impl Wire for Outcome {
-    fn encode(&self) -> Vec<u8> {
-        serde_json::to_vec(self).expect("outcomes are plain data")
-    }
-
-    fn decode(bytes: &[u8]) -> Option<Self> {
-        serde_json::from_slice(bytes).ok()
     }
 }

@@ -26,6 +26,16 @@ pub struct OpGraph {
 }
 
 impl OpGraph {
+    /// A graph that begins with these operations.
+    pub fn extending(ops: &[Op], varies: &[bool]) -> Self {
+        Self {
+            ops: ops.to_vec(),
+            varies: varies.to_vec(),
+            ids: ops.iter().cloned().zip(0..).collect(),
+            memory: Memory::default(),
+        }
+    }
+
     pub fn add(&mut self, op: Op) -> OpId {
         if let Some(&id) = self.ids.get(&op) {
             return id;

@@ -13,7 +13,7 @@ pub struct Diagram<'a> {
     flag_ops: HashMap<Flag, OpId>,
     pub nodes: Vec<Meaning>,
     /// Whether each edge holds.
-    holds: Vec<OpId>,
+    pub holds: Vec<OpId>,
 }
 
 #[derive(Clone, Default)]

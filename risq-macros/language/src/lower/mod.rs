@@ -115,6 +115,7 @@ impl<'a> Lowering<'a> {
             flags: diagram.flags,
             registers: ledger.registers,
             active: diagram.nodes.iter().map(|node| node.active).collect(),
+            holds: diagram.holds,
             variables: ledger.variables,
             attributes: ledger.totals,
             constraints,

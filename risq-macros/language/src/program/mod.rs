@@ -32,6 +32,8 @@ pub struct Program {
     pub registers: Vec<Register>,
     /// For each node, whether it is active.
     pub active: Vec<OpId>,
+    /// For each edge of the diagram, whether it holds.
+    pub holds: Vec<OpId>,
     /// For each variable, its value.
     pub variables: Vec<OpId>,
     pub attributes: Vec<Totals>,

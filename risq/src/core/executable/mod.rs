@@ -22,6 +22,7 @@ use risq_language::diagnostic::Diagnostic;
 use risq_language::model::Model;
 use risq_language::program::{OpId, Program};
 use risq_language::source::{Source, render};
+use risq_language::steer::steerable;
 use risq_language::{Accepted, analyse, ask};
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -48,6 +49,7 @@ pub(crate) struct Executable {
     /// By operation.
     formulas: Vec<OnceLock<Box<Formula>>>,
     with_all_defences: OnceLock<Constants>,
+    steerable: OnceLock<Box<Self>>,
     /// This model with further queries, by their text.
     extended: Mutex<HashMap<String, &'static Self>>,
 }
@@ -116,6 +118,7 @@ impl Executable {
             formulas: program.ops.iter().map(|_| OnceLock::new()).collect(),
             extended: Mutex::default(),
             with_all_defences: OnceLock::new(),
+            steerable: OnceLock::new(),
             asked: Asked::default(),
             source,
             model,
@@ -149,6 +152,19 @@ impl Executable {
         let new =
             Self { asked, warnings, notes, ..Self::new(self.source.clone(), accepted, self.code) };
         Ok(extended.entry(text.to_owned()).or_insert(Box::leak(Box::new(new))))
+    }
+
+    /// This model with a parameter for the weight of each move. The macro never saw it, so the evaluator runs it.
+    pub fn steerable(&self) -> &Self {
+        self.steerable.get_or_init(|| {
+            let ((model, program), (name_place, warnings, notes)) =
+                (steerable(&self.model, &self.program), Default::default());
+            Box::new(Self::new(
+                Source::default(),
+                Accepted { model, name_place, program, warnings, notes },
+                None,
+            ))
+        })
     }
 
     /// How many queries the model's own text has.

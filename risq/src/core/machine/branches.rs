@@ -28,6 +28,15 @@ impl Branches {
         self
     }
 
+    /// Replaces the commands by these, with their weights.
+    pub fn set(&mut self, commands: impl Iterator<Item = (usize, f64)>) {
+        (self.list, self.total) = Default::default();
+        for (command, weight) in commands {
+            self.list.push(Branch { command, weight, before: self.total });
+            self.total += weight;
+        }
+    }
+
     /// Each command with its probability.
     pub fn iter(&self) -> impl Iterator<Item = (usize, f64)> {
         self.list.iter().map(|branch| (branch.command, branch.weight / self.total))

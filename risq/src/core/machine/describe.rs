@@ -3,16 +3,79 @@
 use super::Machine;
 use crate::Error;
 use crate::core::words::{shortest, without};
-use risq_language::program::Quantity;
+use risq_language::model::Action;
+use risq_language::program::{Op, Quantity};
+use risq_language::text::list;
+use std::collections::BTreeSet;
 
 /// A message lists no more active nodes than this.
 const MOST_NODES: usize = 40;
+const MOST_PAIRS: usize = 6;
 
 impl Machine {
     /// Such as `Thief, Budget = 100`, for a message.
     pub fn describe_scenario(&self) -> String {
         self.named_parameters().describe_briefly(&self.attacker().name.text, self.model())
             + &without(&self.absent_names())
+    }
+
+    /// The move that a command belongs to, as an order to the attacker. Backticks mark the name of a node.
+    pub fn describe_move(&self, command: usize, is_sure: bool) -> String {
+        let (model, transition) = (self.model(), self.transition(command));
+        let name = |node: usize| &model.nodes[node].name.text;
+        match transition.action {
+            action if self.command(command).choice.is_none() => {
+                format!("wait for {}", model.action_text(action))
+            }
+            Action::Fail(node) if is_sure => format!("fail at `{}`", name(node)),
+            Action::Succeed(node) | Action::Attempt(node) if is_sure => {
+                format!("take `{}`", name(node))
+            }
+            Action::Succeed(node) | Action::Fail(node) | Action::Attempt(node) => {
+                format!("try `{}`", name(node))
+            }
+            Action::Remove(node) => format!("give up `{}`", name(node)),
+            action if transition.target == transition.source => model.action_text(action),
+            _ => format!("go to {}", self.attacker().states[transition.target].text),
+        }
+    }
+
+    /// A warning if a defence only lowers the weight of a move that cannot fail, which does nothing to an attacker who picks it.
+    pub fn idle_defences(&self) -> Option<String> {
+        let (model, commands) = (self.model(), &self.behaviour.commands);
+        let failing = commands.iter().filter(|command| matches!(command.outcome, Action::Fail(_)));
+        let can_fail: BTreeSet<_> = failing.map(|command| command.choice).collect();
+        let mut pairs = BTreeSet::new();
+        for command in commands
+            .iter()
+            .filter(|command| command.choice.is_some() && !can_fail.contains(&command.choice))
+        {
+            // A defence that stops every attempt takes the move away, and so does hinder.
+            let is_partial = |&&(guard, factor): &&(usize, usize)| {
+                !self.binding.absent.contains(guard) && !self.can_be_zero(factor)
+            };
+            pairs.extend(
+                command
+                    .factors
+                    .defences
+                    .iter()
+                    .filter(is_partial)
+                    .map(|&(guard, _)| (guard, command.outcome)),
+            );
+        }
+        let named = pairs.iter().map(|&(guard, outcome)| {
+            format!("`{}` on `{}`", model.nodes[guard].name.text, model.action_text(outcome))
+        });
+        (!pairs.is_empty()).then(|| {
+            format!("a defence cannot hinder the optimal attacker where its move has no way to fail, as with {}; write `attempt` there, or add a `fail`", list(named, MOST_PAIRS))
+        })
+    }
+
+    /// For the share that one defence lets pass.
+    fn can_be_zero(&self, factor: usize) -> bool {
+        let passing =
+            if let Op::Select(_, guarded, _) = self.program.ops[factor] { guarded } else { factor };
+        self.constants.by_op[passing] == 0.0
     }
 
     /// Such as `Attempts` or `value(Cost)`.

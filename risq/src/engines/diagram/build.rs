@@ -46,21 +46,7 @@ pub(super) fn build(
     encoding: Encoding<'_>,
     budget: Budget<'_>,
 ) -> Result<Built, Stop> {
-    let all = [
-        Order::AsWritten,
-        Order::Backwards,
-        Order::SmallFirst,
-        Order::LargeFirst,
-        Order::SharedFirst,
-        Order::LeavesFirst,
-        Order::GatesFirst,
-        Order::GatesFirstBackwards,
-    ];
-    let orders: Vec<Order> = std::env::var("ORDERS")
-        .unwrap_or("01".into())
-        .bytes()
-        .map(|b| all[(b - b'0') as usize])
-        .collect();
+    let orders = [Order::Backwards, Order::LargestFirst];
     let (mut attempts, mut allowed): (Vec<Attempt<'_>>, _) = (Vec::new(), FIRST_BUDGET);
     loop {
         allowed = allowed.min(budget.nodes / orders.len());

@@ -1,18 +1,18 @@
 //! One question in one scenario: slices, explores, solves, and writes the rows.
 
-use super::explore::{Clock, Scope, explore};
+use super::explore::{Scope, explore};
 use super::memory::Limits;
 use super::observe::Answer;
 use super::slice::Slice;
 use super::{Job, steady, steps, when};
 use crate::core::question::{Question, Timing};
-use crate::core::ranges::out_of_reach;
+
 use crate::core::results::REACHED;
 use crate::core::task::Task;
 use crate::{Error, Guarantee, Outcome, Row};
 
 /// What values are right to, relative above 1.
-const PRECISION: f64 = 1e-9;
+pub(super) const PRECISION: f64 = 1e-9;
 /// The rounding to expect in a sum, relative to the size of its terms.
 const ROUNDING: f64 = 1e-14;
 /// Intervals allow this much more, since rounding is not tracked operation by operation.
@@ -20,11 +20,11 @@ const MARGIN: f64 = 1e-11;
 /// The most states to spend on sharpening an answer that is already known roughly.
 const MOST_STATES_TO_SHARPEN: usize = 100_000;
 
-struct Solved {
-    states: usize,
-    transitions: usize,
-    counters: usize,
-    answers: Vec<Option<Answer>>,
+pub(super) struct Solved {
+    pub states: usize,
+    pub transitions: usize,
+    pub counters: usize,
+    pub answers: Vec<Option<Answer>>,
 }
 
 pub(crate) fn answer(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
@@ -53,7 +53,7 @@ pub(crate) fn answer(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
 }
 
 /// `keeps` picks the properties, by index, whose counters are to stay in the state.
-fn slice(job: Job<'_>, question: &Question, keeps: impl Fn(usize) -> bool) -> Slice {
+pub(super) fn slice(job: Job<'_>, question: &Question, keeps: impl Fn(usize) -> bool) -> Slice {
     let (mut readable, mut averaged) = (Vec::new(), Vec::new());
     let properties = question.measures.iter().enumerate().map(|(index, m)| (m, keeps(index)));
     for (measure, is_kept) in properties.chain(question.condition().map(|when| (when, true))) {
@@ -64,17 +64,7 @@ fn slice(job: Job<'_>, question: &Question, keeps: impl Fn(usize) -> bool) -> Sl
 }
 
 fn solve(job: Job<'_>, question: &Question, slice: &Slice) -> Result<Solved, Error> {
-    let scope = match &question.timing {
-        Timing::Steps(steps) => Scope { horizon: Some(steps.last()), ..Scope::default() },
-        Timing::When(goal) => {
-            let timed = goal.probe.op().filter(|_| goal.reads_steps(job.machine));
-            let clock = timed.map(|condition| Clock::new(job.machine, condition));
-            let out_of_reach = goal.probe.op().and_then(|op| out_of_reach(job.machine, op));
-            Scope { horizon: None, goal: Some(goal), out_of_reach, clock }
-        }
-        Timing::SteadyState => Scope::default(),
-    };
-    let graph = explore(job, slice, &scope)?;
+    let graph = explore(job, slice, &Scope::of(job.machine, question))?;
     let (job, measures) = (job.using(graph.bytes())?, &question.measures);
     let answers = match question.timing {
         Timing::Steps(steps) => steps::solve(job, &graph, measures, steps)?,
@@ -85,7 +75,7 @@ fn solve(job: Job<'_>, question: &Question, slice: &Slice) -> Result<Solved, Err
     Ok(Solved { states, transitions, counters: graph.counters(), answers })
 }
 
-fn outcome(question: &Question, solved: &Solved) -> Result<Outcome, Error> {
+pub(super) fn outcome(question: &Question, solved: &Solved) -> Result<Outcome, Error> {
     let mut outcome = Outcome {
         states: Some(solved.states as u64),
         transitions: Some(solved.transitions as u64),

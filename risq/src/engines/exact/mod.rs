@@ -5,10 +5,12 @@
 //! algebra in `solve`. docs/exact.md states what is guaranteed.
 
 mod answer;
+mod arrivals;
 mod explore;
 mod job;
 mod memory;
 mod observe;
+pub mod optimal;
 mod options;
 mod slice;
 mod solve;
@@ -23,6 +25,7 @@ pub(crate) use slice::{Role, Slice};
 pub(crate) use state_space::StateSpace;
 
 pub(crate) use answer::answer;
+pub(crate) use arrivals::arrivals;
 pub(crate) use memory::Limits;
 pub use options::Exact;
 

@@ -51,6 +51,8 @@ impl Packing {
     }
 }
 
+pub(super) const NO_COMMAND: u32 = u32::MAX;
+
 /// Rows of transitions, one after another.
 #[derive(Default)]
 pub(crate) struct Edges {
@@ -60,12 +62,14 @@ pub(crate) struct Edges {
     pub flows: Vec<Vec<f64>>,
     /// For each counter, the least and the greatest amount that a step adds, or 0 if that is beyond.
     pub amounts: Vec<(f64, f64)>,
+    /// Only in a decision process: the command of each transition, or `NO_COMMAND` for a loop that stands for none.
+    pub commands: Vec<u32>,
 }
 
 impl Edges {
     pub(super) fn zeroed(len: usize, counters: usize) -> Self {
         let (flows, amounts) = (vec![vec![0.0; len]; counters], vec![(0.0, 0.0); counters]);
-        Self { probabilities: vec![0.0; len], flows, amounts }
+        Self { probabilities: vec![0.0; len], flows, amounts, commands: Vec::new() }
     }
 
     pub(super) fn append(&mut self, more: &Self, len: usize) -> Result<(), Error> {
@@ -75,12 +79,15 @@ impl Edges {
         for (flows, more) in self.flows.iter_mut().zip(&more.flows) {
             extend(flows, &more[..len])?;
         }
+        extend(&mut self.commands, &more.commands)?;
         extend(&mut self.probabilities, &more.probabilities[..len])
     }
 }
 
 /// States are numbered breadth first, so the initial one is 0. A row names each target once, and a
 /// deadlock has a loop. Only a state at which exploration stopped has an empty row.
+///
+/// As a decision process it has a transition for each command instead: chance actions first, and then move by move.
 pub(crate) struct StateSpace {
     pub slice: Slice,
     pub(super) packing: Packing,

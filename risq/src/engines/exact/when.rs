@@ -24,8 +24,7 @@ pub(super) fn solve(
     graph: &StateSpace,
     measures: &[Measure],
 ) -> Result<Vec<Option<Answer>>, Error> {
-    let mut goals = FixedBitSet::with_capacity(graph.states());
-    goals.extend((0..graph.states()).filter(|&state| graph.span(state).is_empty()));
+    let goals = goals(graph);
     if goals.is_clear() {
         let mut answers = vec![None; 1 + measures.len()];
         answers[0] = Some(Mean::default().with_error(0.0));
@@ -56,6 +55,12 @@ pub(super) fn solve(
         answers.push(Some(tally.over(reached).with_error(error + arrivals.error)));
     }
     Ok(answers)
+}
+
+pub(super) fn goals(graph: &StateSpace) -> FixedBitSet {
+    let mut goals = FixedBitSet::with_capacity(graph.states());
+    goals.extend((0..graph.states()).filter(|&state| graph.span(state).is_empty()));
+    goals
 }
 
 fn on_arrival(

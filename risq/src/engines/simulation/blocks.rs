@@ -7,13 +7,14 @@ use super::log::EventLog;
 use super::observe::{Lookahead, Observer};
 use super::options::Settings;
 use super::tally::Tally;
-use crate::core::cluster::Cluster;
+use crate::core::cluster::{Cluster, Wire};
 use crate::core::task::Task;
 use crate::engines::simulation::batch::Batch;
 use crate::{Error, Phase};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 const MOST_BATCHES_IN_A_BLOCK: u64 = 1024;
 /// Blocks are taken a wave at a time, so memory does not grow with the number of runs.
@@ -23,8 +24,36 @@ const ROWS_IN_A_WAVE: u64 = 1 << 21;
 pub(super) struct Sampler<'a> {
     task: Task<'a>,
     settings: Settings,
-    observer: Observer<'a>,
+    pub observer: Observer<'a>,
     capacity: u64,
+}
+
+/// What some runs have shown.
+pub(super) trait Summary: Default + Send + Wire {
+    fn merge(&mut self, later: Self);
+}
+
+/// What a batch must hold of its runs.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Keeping {
+    States,
+    Commands,
+    /// Their commands too; and batches must come one at a time, as for a log.
+    InOrder,
+}
+
+pub(super) struct Runs<'r, 'm> {
+    pub batch: &'r mut Batch<'m>,
+    pub random: &'r mut ChaCha8Rng,
+    pub lookahead: &'r mut Lookahead,
+}
+
+type Observe<'f, T> = dyn Fn(Runs<'_, '_>) -> Result<T, Error> + Sync + 'f;
+
+impl Summary for Tally {
+    fn merge(&mut self, later: Self) {
+        Self::merge(self, later);
+    }
 }
 
 /// A number of runs that is fixed before the first of them.
@@ -32,6 +61,7 @@ struct Stage {
     number: u16,
     runs: u64,
     block_runs: u64,
+    keeping: Keeping,
     finished: AtomicU64,
 }
 
@@ -48,7 +78,27 @@ impl<'a> Sampler<'a> {
         number: u16,
         runs: u64,
         tally: &mut Tally,
-        mut log: Option<&mut EventLog<'_>>,
+        log: Option<&mut EventLog<'_>>,
+    ) -> Result<(), Error> {
+        let (keeping, log) =
+            (if log.is_some() { Keeping::InOrder } else { Keeping::States }, log.map(Mutex::new));
+        self.gather(number, runs, keeping, tally, &|Runs { batch, random, lookahead }| {
+            let part = self.observer.observe(batch, random, lookahead)?;
+            log.iter().try_for_each(|log| {
+                log.lock().unwrap_or_else(PoisonError::into_inner).write(batch)
+            })?;
+            Ok(part)
+        })
+    }
+
+    /// Like `sample`, for anything that `observe` makes of a batch that has just started.
+    pub fn gather<T: Summary>(
+        &self,
+        number: u16,
+        runs: u64,
+        keeping: Keeping,
+        all: &mut T,
+        observe: &Observe<'_, T>,
     ) -> Result<(), Error> {
         // Many blocks keep many workers busy, and large ones cost less to merge: both grow with the job.
         let batches = ((runs / self.capacity).isqrt() / 4).clamp(1, MOST_BATCHES_IN_A_BLOCK);
@@ -56,28 +106,20 @@ impl<'a> Sampler<'a> {
             number,
             runs,
             block_runs: batches * self.capacity,
+            keeping,
             finished: AtomicU64::new(0),
         };
         let (workers, blocks) = (self.task.workers, runs.div_ceil(stage.block_runs));
-        // A log is written by one thread, in order.
-        let wave = if log.is_some() { 1 } else { self.blocks_in_a_wave(batches)? };
-        for first in (0..blocks).step_by(wave as usize) {
-            if self.task.is_stopped() {
-                break;
-            }
-            let wave: Vec<u64> = (first..blocks.min(first + wave)).collect();
-            let parts = match (log.as_deref_mut(), self.task.cluster) {
-                (Some(log), _) => vec![self.block(&stage, first, Some(log))?],
-                (None, Some(cluster)) => cluster
-                    .map(workers, &wave, |block| self.block(&stage, block, None))?
-                    .into_iter()
-                    .collect::<Result<_, _>>()?,
-                (None, None) => workers
-                    .map(wave, |block| self.block(&stage, block, None))
-                    .into_iter()
-                    .collect::<Result<_, _>>()?,
+        let wave = if keeping == Keeping::InOrder { 1 } else { self.blocks_in_a_wave(batches)? };
+        for first in (0..blocks).step_by(wave as usize).take_while(|_| !self.task.is_stopped()) {
+            let (wave, work) = (Vec::from_iter(first..blocks.min(first + wave)), |block| {
+                self.block(&stage, block, observe)
+            });
+            let parts = match self.task.cluster.filter(|_| keeping != Keeping::InOrder) {
+                Some(cluster) => cluster.map(workers, &wave, work)?,
+                None => workers.map(wave, work),
             };
-            parts.into_iter().for_each(|part| tally.merge(part));
+            parts.into_iter().try_for_each(|part| part.map(|part| all.merge(part)))?;
         }
         Ok(())
     }
@@ -96,27 +138,29 @@ impl<'a> Sampler<'a> {
         Ok(affordable.min(most_each).clamp(1, BLOCKS_FOR_EACH_THREAD) * threads as u64)
     }
 
-    fn block(
+    fn block<T: Summary>(
         &self,
         stage: &Stage,
         block: u64,
-        mut log: Option<&mut EventLog<'_>>,
-    ) -> Result<Tally, Error> {
+        observe: &Observe<'_, T>,
+    ) -> Result<T, Error> {
         let mut random = ChaCha8Rng::seed_from_u64(self.settings.seed);
         random.set_stream(u64::from(stage.number) << 48 | block);
-        let mut batch = Batch::new(self.task.machine, self.settings.stepping, log.is_some());
+        let mut batch =
+            Batch::new(self.task.machine, self.settings.stepping, stage.keeping != Keeping::States);
         let (runs, mut tally) =
-            (stage.block_runs.min(stage.runs - block * stage.block_runs), Tally::default());
+            (stage.block_runs.min(stage.runs - block * stage.block_runs), T::default());
         let mut lookahead = Lookahead::new();
-        while tally.runs < runs {
-            batch.start(self.capacity.min(runs - tally.runs) as usize);
-            match self.observer.observe(&mut batch, &mut random, &mut lookahead) {
+        for first in (0..runs).step_by(self.capacity as usize) {
+            batch.start(self.capacity.min(runs - first) as usize);
+            match observe(Runs {
+                batch: &mut batch,
+                random: &mut random,
+                lookahead: &mut lookahead,
+            }) {
                 // An unfinished batch is dropped whole: its runs that ended early are no fair sample.
                 Err(Error::Cancelled) => break,
                 part => tally.merge(part?),
-            }
-            if let Some(log) = log.as_deref_mut() {
-                log.write(&batch)?;
             }
             let finished = stage.finished.fetch_add(batch.runs() as u64, Ordering::Relaxed)
                 + batch.runs() as u64;

@@ -7,17 +7,20 @@
 mod batch;
 mod blocks;
 mod cells;
+pub mod census;
 mod doubts;
 mod log;
 mod need;
 mod observe;
 mod options;
 mod rows;
+mod search;
 mod stages;
-mod stats;
+pub mod stats;
 mod tally;
 
 pub use batch::Stepping;
 pub(crate) use log::EventLog;
 pub use options::Estimate;
+pub(crate) use search::search;
 pub(crate) use stages::{check, estimate};

@@ -1,5 +1,6 @@
 //! The options of an estimate.
 
+use super::stats::Confidence;
 use crate::Error;
 use crate::core::question::{Measure, Question};
 use crate::engines::simulation::batch::Stepping;
@@ -21,12 +22,13 @@ pub struct Estimate {
     pub(crate) runs: Option<u64>,
     pub(crate) seed: u64,
     pub(crate) max_steps: Option<u64>,
-    stepping: Option<Stepping>,
+    pub(crate) is_optimal: bool,
+    pub(crate) stepping: Option<Stepping>,
 }
 
 /// The options that hold for one question.
 #[derive(Clone, Copy)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub default_delta: f64,
     pub alpha: f64,
     pub runs: Option<u64>,
@@ -71,6 +73,13 @@ impl Estimate {
         self
     }
 
+    /// Searches for a good strategy for each `when` query, and then measures that one. Its `P(reached)` is a
+    /// lower bound on what the optimal attacker attains.
+    pub fn optimal(mut self) -> Self {
+        self.is_optimal = true;
+        self
+    }
+
     /// For this project's tests and benchmarks. Not part of the API.
     #[doc(hidden)]
     pub fn __stepping(mut self, stepping: Stepping) -> Self {
@@ -95,7 +104,21 @@ impl Estimate {
         Err(Error::request(reason))
     }
 
-    pub(super) fn settings(&self, question: &Question) -> Result<Settings, Error> {
+    /// The number of runs that was fixed, or else that makes any probability's interval narrow enough.
+    pub(crate) fn runs_for_probability(&self, question: &Question) -> Result<u64, Error> {
+        const ABSURD_RUNS: f64 = 1e10;
+        self.validate()?;
+        let Settings { default_delta: delta, alpha, .. } = self.settings(question)?;
+        match self.runs.ok_or_else(|| Confidence::new(alpha).runs_for_probability(delta)) {
+            Ok(runs) => Ok(runs),
+            Err(runs) if runs > ABSURD_RUNS => {
+                Err(Error::TooManyRuns { property: "a probability".to_owned(), delta, runs })
+            }
+            Err(runs) => Ok(runs as u64),
+        }
+    }
+
+    pub(crate) fn settings(&self, question: &Question) -> Result<Settings, Error> {
         let alpha = self.alpha.or(question.settings.alpha).unwrap_or(DEFAULT_ALPHA);
         if alpha < LEAST_ALPHA {
             return Err(Error::request(format!(

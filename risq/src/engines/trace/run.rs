@@ -4,6 +4,7 @@ use super::explain::Explainer;
 use super::{Blocked, Obstacle, Reason};
 use crate::core::hooks::Hooks;
 use crate::core::machine::{Branches, Machine};
+use crate::engines::exact::optimal::Strategy;
 use crate::{Error, Parameters};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -98,8 +99,10 @@ pub enum Change {
     },
 }
 
+/// With a `strategy`, the run follows it, and ends where the strategy does.
 pub(crate) fn trace(
     machine: &Machine,
+    strategy: Option<&Strategy>,
     seed: u64,
     steps: u64,
     hooks: &Hooks,
@@ -107,10 +110,23 @@ pub(crate) fn trace(
     let (mut explainer, mut branches) = (Explainer::new(machine), Branches::default());
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let (mut state, mut moments, mut entries) = (machine.initial.clone(), Vec::new(), 0);
+    let mut place = 0;
     for step in 1..=steps.saturating_add(1) {
         hooks.check()?;
-        let taken =
-            branches.find(machine, &state).choose(random.next_u32()).map(|(command, _)| command);
+        let is_deadlocked = branches.find(machine, &state).iter().next().is_none();
+        let planned = strategy.map(|strategy| strategy.steps(machine, place));
+        if let Some(planned) = &planned {
+            if planned.is_empty() && !is_deadlocked {
+                break;
+            }
+            branches.set(planned.iter().map(|&(command, probability, _)| (command, probability)));
+        }
+        let taken = branches.choose(random.next_u32()).map(|(command, _)| command);
+        place = planned
+            .iter()
+            .flatten()
+            .find(|(command, ..)| Some(*command) == taken)
+            .map_or(0, |&(.., next)| next);
         // The look beyond the last step is only to see whether that led into a deadlock.
         if step > steps && taken.is_some() {
             break;

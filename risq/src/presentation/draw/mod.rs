@@ -62,6 +62,26 @@ pub(crate) fn marked_image(machine: &Machine, marked: &[usize], title: &str) -> 
     svg::image(&graph::Graph { title: title.to_owned(), ..diagram::graph(machine, None, marked) })
 }
 
+/// The diagram with nothing on its nodes but these `labels`, and the first route marked.
+pub(crate) fn sketch(
+    machine: &Machine,
+    marked: &[usize],
+    label: impl Fn(usize) -> String,
+) -> Image {
+    const LABEL_WIDTH: f64 = 110.0;
+    let mut graph = diagram::graph(machine, None, marked);
+    for (index, node) in graph.nodes.iter_mut().enumerate().take(machine.model().nodes.len()) {
+        (node.lines, node.tooltip) =
+            (text::Line::wrapped(&label(index), text::Style::Name, LABEL_WIDTH, 4), label(index));
+    }
+    let title = if marked.is_empty() {
+        "The attacks and defences"
+    } else {
+        "The attacks and defences, with the first of those ways marked"
+    };
+    svg::image(&graph::Graph { title: title.to_owned(), subtitle: String::new(), ..graph })
+}
+
 pub(crate) fn behaviour_image(machine: &Machine) -> Image {
     svg::image(&behaviour::graph(machine))
 }

@@ -4,6 +4,7 @@ use super::labels::{Holds, Label};
 use super::rewards::Reward;
 use crate::core::machine::Machine;
 use crate::engines::exact::StateSpace;
+use crate::engines::exact::optimal::Process;
 
 pub(super) struct Built {
     pub machine: Machine,
@@ -17,6 +18,28 @@ impl Built {
         let mut row: Vec<_> = self.graph.row(state).collect();
         row.sort_unstable_by_key(|&(target, _)| target);
         row
+    }
+
+    pub fn is_decision_process(&self) -> bool {
+        !self.graph.edges.commands.is_empty()
+    }
+
+    /// For each choice of a decision process, its row, and what it adds to each counter on average.
+    pub fn choices(&self, state: usize) -> impl Iterator<Item = (Vec<(usize, f64)>, Vec<f64>)> {
+        let process = Process { machine: &self.machine, graph: &self.graph };
+        process.choices(state).map(move |choice| {
+            let mut arrows = Vec::from_iter(process.arrows(&choice));
+            arrows.sort_by_key(|arrow| arrow.target);
+            let merged = arrows.chunk_by(|one, next| one.target == next.target).map(|same| {
+                (same[0].target, same.iter().map(|arrow| arrow.probability).sum::<f64>().min(1.0))
+            });
+            let added = |counter| {
+                arrows.iter().fold(0.0, |sum, arrow| {
+                    sum + arrow.probability * process.amount(counter, arrow.edge)
+                })
+            };
+            (merged.collect(), (0..self.graph.edges.flows.len()).map(added).collect())
+        })
     }
 
     /// The places in `labels` of those that hold in the state.

@@ -59,7 +59,7 @@ pub(super) fn storm_labels(built: &Built, out: &mut Formatter<'_>) -> Result {
 }
 
 /// Each name has a space before it.
-fn label_names(built: &Built, state: usize) -> String {
+pub(super) fn label_names(built: &Built, state: usize) -> String {
     let own = built.labels_of(state).map(|label| built.labels[label].name.as_str());
     (state == 0).then_some("init").into_iter().chain(own).flat_map(|name| [" ", name]).collect()
 }

@@ -1,6 +1,7 @@
 //! A scenario's Markov chain in the formats of PRISM and Storm.
 
 mod built;
+mod decisions;
 mod explicit;
 mod labels;
 mod names;
@@ -59,6 +60,11 @@ pub(crate) fn export(
     options: &Exact,
     hooks: &Hooks,
 ) -> Result<Export, Error> {
+    if options.is_optimal && format == ExportFormat::Prism {
+        return Err(Error::request(
+            "a decision process is exported as drn, prism-explicit or storm-explicit",
+        ));
+    }
     let labels = labels::labels(machine);
     let slice = Slice::with_all_counters(machine, &machine.program().labels);
     let renamed = renamed(&labels);
@@ -135,6 +141,11 @@ impl Display for Export {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.content {
             Content::Commands(text) => out.write_str(text),
+            Content::Chain(built) if built.is_decision_process() => match self.format {
+                ExportFormat::PrismExplicit => decisions::prism_transitions(built, out),
+                ExportFormat::StormExplicit => decisions::storm_transitions(built, out),
+                ExportFormat::Drn | ExportFormat::Prism => decisions::drn(built, out),
+            },
             Content::Chain(built) => match self.format {
                 ExportFormat::Prism => prism::states(built, out),
                 ExportFormat::PrismExplicit => explicit::prism_transitions(built, out),

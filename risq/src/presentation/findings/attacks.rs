@@ -24,6 +24,9 @@ impl Finding for MinimalAttacks {
             let best = match &self.by {
                 Some(attribute) => format!("least {attribute} first"),
                 None if self.has_probabilities => "likeliest first".to_owned(),
+                None if self.attacks.iter().all(|attack| attack.lapses.is_empty()) => {
+                    "shortest first".to_owned()
+                }
                 None => "steps".to_owned(),
             };
             blocks.push(self.table(&format!("attacks: {best}"), &self.attacks, titles));

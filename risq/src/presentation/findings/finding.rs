@@ -1,7 +1,9 @@
 //! What each kind of result must say of itself.
 
+use crate::presentation::number::Unit;
 use crate::presentation::sheet::{Block, Titles};
 use crate::studies::findings::Setting;
+use crate::studies::objective::Measured;
 use serde::Serialize;
 
 /// A sentence lists no more names than this.
@@ -23,6 +25,10 @@ pub trait Finding: Serialize {
     fn warnings(&self) -> &[String] {
         &[]
     }
+}
+
+pub fn unit(measured: &Measured) -> Unit {
+    if measured.is_probability { Unit::Probability } else { Unit::Number }
 }
 
 pub fn headings<const N: usize>(

@@ -1,9 +1,13 @@
 //! The results of `attacks` and the other analyses for decisions, as tables, JSON and CSV.
 
 mod attacks;
+mod defend;
 mod finding;
+mod loss;
+mod routes;
+mod sensitivity;
 
-pub use finding::Finding;
+pub use finding::{Finding, unit};
 
 use super::csv::as_text;
 use super::results::{in_memory, write_json};
@@ -11,7 +15,11 @@ use super::sheet::{Block, Titles, to_text};
 use super::text::paragraph;
 use crate::core::words::without;
 use crate::studies::attacks::MinimalAttacks;
+use crate::studies::defend::Purchases;
 use crate::studies::findings::Findings;
+use crate::studies::loss::YearlyLoss;
+use crate::studies::routes::GoalRoutes;
+use crate::studies::sensitivity::Spread;
 use std::fmt;
 
 /// A table shows no more results than this.
@@ -97,4 +105,4 @@ macro_rules! outputs {
     )*};
 }
 
-outputs!(MinimalAttacks);
+outputs!(MinimalAttacks, GoalRoutes, Purchases, Spread, YearlyLoss);

@@ -39,6 +39,11 @@ impl Unit {
         format!("{}{sign}", significant(scaled, digits))
     }
 
+    /// For a difference, in which what is left of two equal numbers is no digit.
+    pub fn show_change(self, change: f64) -> String {
+        self.show(if change.abs() < 1e-15 { 0.0 } else { change })
+    }
+
     /// Rounds outwards, so that the interval shown holds the one computed.
     pub fn show_interval(self, low: f64, high: f64) -> String {
         format!(

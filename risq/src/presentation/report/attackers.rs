@@ -1,10 +1,10 @@
 //! The parts of the report that are made from profiles of attackers.
 
-use super::html::{self, Html, element, note, optional, table};
 use super::profile::Profile;
 use crate::core::words::counted;
 use crate::engines::trace::Deadlocks;
 use crate::presentation::draw::{self, Image};
+use crate::presentation::html::{self, Html, element, note, optional, table};
 use crate::presentation::number::Unit;
 use crate::presentation::thin;
 use crate::studies::Plan;

@@ -1,20 +1,22 @@
 //! A study as one self-contained HTML page.
 
 mod attackers;
+mod decisions;
 mod headlines;
-mod html;
 mod page;
 mod profile;
 mod queries;
 mod reproduce;
 
-use crate::studies::{Engine, Plan};
-use crate::{Error, Results};
+use crate::studies::{Engine, Plan, dossier};
+use crate::{Error, Estimate, Results};
 
-/// `answer` gives the engine's results for the plan. It is not called if there is no query.
+/// `answer` gives the engine's results for the plan. It is not called if there is no query. With a `price`
+/// and perhaps a budget, the report says what to buy.
 pub(crate) fn write(
     plan: &Plan,
     engine: Engine<'_>,
+    price: Option<(usize, Option<f64>)>,
     answer: impl FnOnce() -> Result<Results, Error>,
 ) -> Result<String, Error> {
     let results = if plan.questions.is_empty() {
@@ -24,5 +26,9 @@ pub(crate) fn write(
         answer()?
     };
     let profiles = profile::all(plan, engine, &results)?;
-    Ok(page::write(plan, engine, &results, &profiles))
+    // The queries' own precision can cost hours, and says nothing of what these parts need.
+    let sampling = Estimate { delta: None, runs: None, ..engine.sampling() };
+    let first = Plan { attackers: plan.attackers[..1].to_vec(), ..plan.at_one_point() };
+    let dossier = dossier::compile(&first, &dossier::Request { price, sampling })?;
+    Ok(page::write(plan, engine, &results, &profiles, dossier.as_ref()))
 }

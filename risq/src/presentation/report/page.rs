@@ -1,46 +1,44 @@
 //! The page as a whole: its head, the order of its sections, and its warnings.
 
-use super::html::{DAGGER, Html, element, message, note, optional};
 use super::profile::Profile;
 use super::queries::Answered;
-use super::{Engine, attackers, headlines, reproduce};
+use super::{Engine, attackers, decisions, headlines, reproduce};
 use crate::core::words::counted;
+use crate::presentation::html::{DAGGER, Html, document, element, message, note, optional};
 use crate::presentation::section::confidence;
+use crate::presentation::sheet::Titles;
 use crate::studies::Plan;
+use crate::studies::dossier::Dossier;
 use crate::{Guarantee, Method, Parameters, Results};
 use risq_language::text::list;
 
 const MOST_WARNINGS: usize = 50;
 const MOST_NAMES: usize = 8;
 
-/// The policy lets the browser itself see to it that nothing is loaded and no script runs.
-const HEAD: &str = concat!(
-    "<meta charset=utf-8>\n",
-    "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n",
-    "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
-    "<style>\n",
-    include_str!("style.css"),
-    "</style>\n",
-);
-
-pub fn write(plan: &Plan, engine: Engine<'_>, results: &Results, profiles: &[Profile]) -> String {
+pub fn write(
+    plan: &Plan,
+    engine: Engine<'_>,
+    results: &Results,
+    profiles: &[Profile],
+    dossier: Option<&Dossier>,
+) -> String {
     let queries = Answered::all(plan, results);
     let warnings = warnings(plan, results);
-    let summary =
-        headlines::cards(&queries) + reading_guide(results) + alerts(plan, results, warnings.len());
+    let summary = headlines::cards(&queries, &Titles::of(&plan.executable.model))
+        + reading_guide(results)
+        + alerts(plan, results, warnings.len());
     let sections = element("section id=headlines", summary)
         + queries.iter().map(Answered::html).collect::<Html>()
         + attackers::diagrams(plan, profiles)
+        + dossier.map(decisions::sections).unwrap_or_default()
         + attackers::deadlocks(profiles)
         + warning_section(&warnings, &plan.executable.notes)
         + attackers::behaviours(profiles)
-        + reproduce::section(plan, engine, results, &queries);
-    let head = Html::trusted(HEAD.to_owned())
-        + element("title", format!("{}: risk report", results.model));
-    let body = header(plan) + element("main", sections);
-    format!(
-        "<!DOCTYPE html>\n{}",
-        element("html lang=en", element("head", head) + element("body", body))
+        + reproduce::section(plan, engine, results, &queries, dossier);
+    document(
+        &format!("{}: risk report", results.model),
+        include_str!("style.css"),
+        header(plan) + element("main", sections),
     )
 }
 

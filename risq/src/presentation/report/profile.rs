@@ -5,7 +5,7 @@ use crate::core::machine::Machine;
 use crate::core::question::{Measure, Question, Steps, Timing};
 use crate::engines::trace::{self, Deadlocks};
 use crate::studies::{self, Engine, Plan};
-use crate::{Error, Estimate, Outcome, Results};
+use crate::{Error, Estimate, Exact, Outcome, Results};
 use risq_language::model::AnalysisSettings;
 
 /// The step to look at if no query names one.
@@ -24,21 +24,17 @@ pub struct Profile {
     pub deadlocks: Result<Deadlocks, Error>,
 }
 
-/// One for each attacker, as far as there is room. A swept parameter has its default value if the
-/// sweep includes it, and otherwise its first.
+/// One for each attacker, as far as there is room.
 pub fn all(plan: &Plan, engine: Engine<'_>, results: &Results) -> Result<Vec<Profile>, Error> {
     let model = &plan.executable.model;
-    let values = plan.values.iter().zip(model.default_parameters());
-    let typical =
-        values.map(|(all, default)| vec![if all.contains(&default) { default } else { all[0] }]);
-    let typical: Vec<Vec<f64>> = typical.collect();
+    let typical = plan.at_one_point();
     let (mut profiles, mut drawn) = (Vec::new(), 0);
     for &attacker in plan.attackers.iter().take(MOST_PROFILES) {
         drawn += model.nodes.len() + model.attackers[attacker].transitions.len();
         if drawn > MOST_DRAWN && !profiles.is_empty() {
             break;
         }
-        let alone = Plan { attackers: vec![attacker], values: typical.clone(), ..plan.clone() };
+        let alone = Plan { attackers: vec![attacker], ..typical.clone() };
         profiles.push(Profile::new(alone, engine, results)?);
     }
     Ok(profiles)
@@ -65,8 +61,7 @@ impl Profile {
         let runs = runs.min(MOST_OBSERVATIONS / machine.model().nodes.len().max(1) as u64);
 
         let plan = Plan { questions: vec![every_node(&machine, step, settings)], ..plan };
-        let sampling =
-            if let Engine::Estimate(options) = engine { options.clone() } else { Estimate::new() };
+        let sampling = engine.sampling();
         let (seed, horizon) = (sampling.seed, trace::horizon(step));
         let followed = trace::affordable_runs(&machine, horizon);
         Ok(Self {
@@ -79,12 +74,11 @@ impl Profile {
 }
 
 fn every_node(machine: &Machine, step: u64, settings: AnalysisSettings) -> Question {
-    let nodes = machine.model().nodes.iter().zip(&machine.program().active);
     Question {
         number: 0,
         timing: Timing::Steps(Steps { from: step, to: step, by: 1 }),
-        measures: nodes
-            .map(|(node, &op)| Measure::of_op(machine.executable, &node.name.text, op))
+        measures: (0..machine.model().nodes.len())
+            .map(|node| Measure::of_node(machine.executable, node))
             .collect(),
         settings,
     }
@@ -96,7 +90,12 @@ fn chances(plan: &Plan, engine: Engine<'_>, sampling: &Estimate) -> Result<Outco
     let estimate = || studies::run(plan, Engine::Estimate(sampling), &mut []);
     let mut results = match engine {
         Engine::Estimate(_) => estimate(),
-        Engine::Exact(_) => studies::run(plan, engine, &mut []).or_else(|_| estimate()),
+        Engine::Exact(options) => studies::run(
+            plan,
+            Engine::Exact(&Exact { is_optimal: false, ..options.clone() }),
+            &mut [],
+        )
+        .or_else(|_| estimate()),
     }?;
     results.outcomes.pop().filter(|outcome| !outcome.interrupted).ok_or(Error::Cancelled)
 }

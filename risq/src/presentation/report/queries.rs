@@ -1,9 +1,10 @@
 //! A query's part of the report: its plots, and a table of its last values.
 
-use super::html::{self, Html, element, note, optional, table};
 use crate::core::results::REACHED;
 use crate::presentation::draw::plot::{self, moment};
+use crate::presentation::html::{self, Html, element, note, optional, table};
 use crate::presentation::number::Unit;
+use crate::presentation::plan;
 use crate::presentation::section::{Scenario, Section};
 use crate::presentation::thin;
 use crate::studies::Plan;
@@ -74,7 +75,11 @@ impl<'a> Answered<'a> {
         let heading = element("h2", format!("Query {}: {timing}", first.query));
         element(
             "section class=query",
-            heading + note(explanation) + optional("div class=plots", plots) + values,
+            heading
+                + note(plan::meaning(first).unwrap_or_default())
+                + note(explanation)
+                + optional("div class=plots", plots)
+                + values,
         )
     }
 

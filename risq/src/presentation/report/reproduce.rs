@@ -1,11 +1,12 @@
 //! All that it takes to get the same numbers again.
 
-use super::html::{Html, element, note, optional, table};
 use super::queries::Answered;
 use crate::core::words::{grouped, shortest};
+use crate::presentation::html::{Html, element, note, optional, table};
 use crate::presentation::number::constant;
 use crate::studies::Engine;
 use crate::studies::Plan;
+use crate::studies::dossier::Dossier;
 use crate::{Outcome, Results};
 use risq_language::text::list;
 
@@ -16,16 +17,34 @@ pub fn section(
     engine: Engine<'_>,
     results: &Results,
     queries: &[Answered<'_>],
+    dossier: Option<&Dossier>,
 ) -> Html {
     let model = &plan.executable.model;
     let attackers = plan.attackers.iter().map(|&attacker| &model.attackers[attacker].name.text);
+    let buying = dossier.and_then(|dossier| dossier.purchases.as_ref()).map(|purchases| {
+        format!(
+            " --price {}{}",
+            purchases.price,
+            purchases
+                .budget
+                .map(|budget| format!(" --budget {}", shortest(budget)))
+                .unwrap_or_default()
+        )
+    });
+    let buying = buying.unwrap_or_default();
     let facts = [
         ("Model", model.name.text.as_str().into()),
         ("Semantics", results.semantics.to_string().into()),
         ("Method", results.method.to_string().into()),
         ("Attackers", list(attackers, MOST_VALUES).into()),
         ("Version", concat!("risq ", env!("CARGO_PKG_VERSION")).into()),
-        ("Command", optional("code", command(plan, engine).unwrap_or_default())),
+        (
+            "Command",
+            optional(
+                "code",
+                command(plan, engine).map(|command| command + &buying).unwrap_or_default(),
+            ),
+        ),
     ];
     let facts = facts.into_iter().filter(|(_, value): &(_, Html)| !value.is_empty());
     let facts: Html = facts
@@ -112,6 +131,7 @@ fn command(plan: &Plan, engine: Engine<'_>) -> Option<String> {
         words.extend((!names.is_empty()).then(|| format!("--{option} {}", names.join(","))));
     }
     words.extend(options(engine).into_iter().flatten());
+    words.extend(engine.is_optimal().then(|| "--optimal".to_owned()));
     Some(words.join(" "))
 }
 

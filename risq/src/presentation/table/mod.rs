@@ -5,7 +5,9 @@ mod single;
 mod sweep;
 
 use super::number::{ABSENT, ASYMPTOTIC};
+use super::plan;
 use super::section::{INTERRUPTED, Section};
+use super::sheet::{Titles, to_text};
 use super::text::paragraph;
 use crate::core::words::counted;
 use crate::{Guarantee, Method, Results};
@@ -14,6 +16,8 @@ use std::collections::BTreeSet;
 
 /// Up to this many scenarios get a column each. More get a row each.
 const MOST_COLUMNS: usize = 8;
+/// More scenarios have their plans in JSON only.
+const MOST_PLANS: usize = 4;
 
 pub fn render(results: &Results) -> String {
     let method = if results.method == Method::Exact { "exact values" } else { "estimates" };
@@ -26,6 +30,18 @@ pub fn render(results: &Results) -> String {
             ..=MOST_COLUMNS => compared::render(&section),
             _ => sweep::render(&section),
         };
+        for &scenario in section.scenarios.iter().filter(|_| section.scenarios.len() <= MOST_PLANS)
+        {
+            let blocks = plan::sheet(scenario.outcome, &Titles::default());
+            if !blocks.is_empty() {
+                let label = if section.scenarios.len() > 1 {
+                    paragraph("", &format!("{}:", section.label(scenario, ", ")))
+                } else {
+                    String::new()
+                };
+                text += &format!("\n{label}{}", to_text(&blocks));
+            }
+        }
     }
     if !results.failures.is_empty() {
         let queries = BTreeSet::from_iter(results.failures.iter().map(|failure| failure.query));

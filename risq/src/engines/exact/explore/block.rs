@@ -8,7 +8,7 @@ use crate::core::executable::Formula;
 use crate::core::machine::Machine;
 use crate::core::vector::Moment;
 use crate::engines::exact::observe::finite;
-use crate::engines::exact::state_space::Packing;
+use crate::engines::exact::state_space::{NO_COMMAND, Packing};
 
 /// What the threads that expand states share.
 pub(super) struct Rules<'a> {
@@ -51,6 +51,7 @@ struct Scratch {
     unchanged: Vec<u64>,
     key: Vec<u64>,
     amounts: Vec<f64>,
+    offered: Vec<(usize, f64)>,
 }
 
 impl<'a> Rules<'a> {
@@ -128,7 +129,7 @@ impl Block {
             let is_lost = |lost: &Formula| lost.value(state, &machine.constants, later) != 0.0;
             match &scope.clock {
                 _ if holds? != 0.0 => {}
-                _ if scope.out_of_reach.as_ref().is_some_and(is_lost) => self.add_loop(),
+                _ if scope.out_of_reach.as_ref().is_some_and(is_lost) => self.add_loop(rules),
                 None => self.add_branches::<WIDTH>(rules)?,
                 Some(clock) => self.add_timed_branches(rules, clock, steps)?,
             }
@@ -137,9 +138,37 @@ impl Block {
         Ok(())
     }
 
-    fn add_loop(&mut self) {
+    fn add_loop(&mut self, rules: &Rules<'_>) {
         self.scratch.amounts.fill(0.0);
         self.rows.add(&self.scratch.unchanged, 1.0, &self.scratch.amounts);
+        self.rows.edges.commands.extend(rules.scope.keeps_commands.then_some(NO_COMMAND));
+    }
+
+    /// The row of a decision process.
+    fn add_commands(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
+        let Rules { machine, packing, .. } = *rules;
+        let Scratch { state, next, unchanged, key, amounts, offered } = &mut self.scratch;
+        offered.clear();
+        machine.for_each_branch(state, |command, weight| offered.push((command, weight)));
+        if offered.is_empty() {
+            self.deadlocks.push(self.rows.ends.len());
+            self.add_loop(rules);
+            return Ok(());
+        }
+        offered.sort_by_key(|&(command, _)| machine.command(command).choice);
+        for &(command, weight) in offered.iter() {
+            next.copy_from_slice(state);
+            machine.apply(command, next)?;
+            key.copy_from_slice(unchanged);
+            packing.pack(next, key);
+            amounts
+                .iter_mut()
+                .zip(&packing.counters)
+                .for_each(|(amount, &word)| *amount = f64::from_bits(next[word]));
+            self.rows.add_apart(command as u32, key, weight, amounts);
+        }
+        self.rows.normalise(offered.iter().map(|(_, weight)| weight).sum());
+        Ok(())
     }
 
     /// Lets the clock tick, except where the goal is out of reach for good: such a state loops.
@@ -150,7 +179,7 @@ impl Block {
         steps: u64,
     ) -> Result<(), Error> {
         if clock.has_expired(steps) {
-            self.add_loop();
+            self.add_loop(rules);
             return Ok(());
         }
         let last = rules.packing.kept.len();
@@ -167,7 +196,10 @@ impl Block {
     }
 
     fn add_branches<const WIDTH: usize>(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
-        let Scratch { state, next, unchanged, key, amounts } = &mut self.scratch;
+        if rules.scope.keeps_commands {
+            return self.add_commands(rules);
+        }
+        let Scratch { state, next, unchanged, key, amounts, .. } = &mut self.scratch;
         let width = if WIDTH == 0 { key.len() } else { WIDTH };
         let (rows, unchanged, key) = (&mut self.rows, &unchanged[..width], &mut key[..width]);
         let (mut total, mut idle, mut failure) = (0.0, 0.0, None);
@@ -214,6 +246,13 @@ impl Scratch {
         let (mut state, key) = (packing.initial.clone(), vec![0; packing.width()]);
         packing.counters.iter().for_each(|&word| state[word] = 0);
         let amounts = vec![0.0; packing.counters.len()];
-        Self { next: state.clone(), state, unchanged: key.clone(), key, amounts }
+        Self {
+            next: state.clone(),
+            state,
+            unchanged: key.clone(),
+            key,
+            amounts,
+            offered: Vec::new(),
+        }
     }
 }

@@ -9,7 +9,7 @@ mod growth;
 mod index;
 mod rows;
 
-pub(super) use clock::Clock;
+use clock::Clock;
 
 use super::memory::{Limits, push, reserve};
 use super::slice::Slice;
@@ -19,7 +19,8 @@ use crate::Error;
 use crate::core::executable::Formula;
 use crate::core::hooks::{Hooks, Phase};
 use crate::core::machine::Machine;
-use crate::core::question::Measure;
+use crate::core::question::{Measure, Question, Timing};
+use crate::core::ranges::out_of_reach;
 use crate::core::workers::Workers;
 use block::{Block, Rules};
 use fixedbitset::FixedBitSet;
@@ -45,10 +46,28 @@ pub(super) struct Scope<'a> {
     pub out_of_reach: Option<Formula>,
     /// Present if the goal reads the step count.
     pub clock: Option<Clock>,
+    /// Whether to build a decision process, and not a chain.
+    pub keeps_commands: bool,
+}
+
+impl<'a> Scope<'a> {
+    /// As far as the question needs.
+    pub fn of(machine: &Machine, question: &'a Question) -> Self {
+        match &question.timing {
+            Timing::Steps(steps) => Self { horizon: Some(steps.last()), ..Self::default() },
+            Timing::When(goal) => {
+                let timed = goal.probe.op().filter(|_| goal.reads_steps(machine));
+                let clock = timed.map(|condition| Clock::new(machine, condition));
+                let out_of_reach = goal.probe.op().and_then(|op| out_of_reach(machine, op));
+                Self { goal: Some(goal), out_of_reach, clock, ..Self::default() }
+            }
+            Timing::SteadyState => Self::default(),
+        }
+    }
 }
 
 impl StateSpace {
-    /// The whole chain. If an effect is not finite on what `slice` keeps, everything is kept.
+    /// The whole chain, or for the optimal attacker the decision process. If an effect is not finite on what `slice` keeps, everything is kept.
     pub fn build(
         machine: &Machine,
         slice: &Slice,
@@ -57,13 +76,16 @@ impl StateSpace {
         hooks: &Hooks,
     ) -> Result<Self, Error> {
         let job = Job { machine, workers, hooks, limits: Limits::new(options)? };
-        explore(job, slice, &Scope::default())
+        explore(job, slice, &Scope { keeps_commands: options.is_optimal, ..Scope::default() })
     }
 
     /// The memory that the chain takes, with the vectors that solving it needs.
     pub(super) fn bytes(&self) -> usize {
         let (state, transition) = (48 + 24 * self.counters(), 12 + 8 * self.counters());
-        self.states() * state + self.transitions() * transition + 8 * self.keys.len()
+        self.states() * state
+            + self.transitions() * transition
+            + 8 * self.keys.len()
+            + 4 * self.edges.commands.len()
     }
 }
 

@@ -24,6 +24,7 @@ impl Rows {
     pub fn reset(&mut self, rows: usize, widest_row: usize, width: usize, counters: usize) {
         (self.len, self.start) = (0, 0);
         self.ends.clear();
+        self.edges.commands.clear();
         self.recent.clear();
         self.recent.resize((16 * widest_row).next_power_of_two(), 0);
         let room = rows * widest_row + 1;
@@ -63,6 +64,15 @@ impl Rows {
                 *range = (range.0.min(amount), range.1.max(amount));
             }
         }
+    }
+
+    /// Adds a branch that stays apart from all others.
+    pub fn add_apart(&mut self, command: u32, key: &[u64], weight: f64, amounts: &[f64]) {
+        // `add` looks only at what lies after the start of the row.
+        let start = std::mem::replace(&mut self.start, self.len);
+        self.add(key, weight, amounts);
+        self.start = start;
+        self.edges.commands.push(command);
     }
 
     /// Turns the weights of the present row into probabilities.

@@ -25,7 +25,8 @@ struct Frame {
 }
 
 struct Search<'a> {
-    graph: &'a StateSpace,
+    starts: &'a [usize],
+    targets: &'a [u32],
     /// For each state on the stack, the lowest rank that it is known to reach.
     lowest: Vec<u32>,
     stack: Vec<u32>,
@@ -35,16 +36,22 @@ struct Search<'a> {
 
 impl Components {
     pub fn new(graph: &StateSpace, hooks: &Hooks) -> Result<Self, Error> {
+        Self::of(&graph.starts, &graph.targets, hooks)
+    }
+
+    /// Of any graph, whose edges from `s` lead to `targets[starts[s]..starts[s + 1]]`.
+    pub fn of(starts: &[usize], targets: &[u32], hooks: &Hooks) -> Result<Self, Error> {
         let mut search = Search {
-            graph,
-            lowest: filled(UNSEEN, graph.states())?,
+            starts,
+            targets,
+            lowest: filled(UNSEEN, starts.len() - 1)?,
             stack: Vec::new(),
             frames: Vec::new(),
             found: Self { members: Vec::new(), bounds: vec![0] },
         };
         // Most transitions lead to later states, so from the back searches are shallow and memory
         // is read in order.
-        for root in (0..graph.states()).rev() {
+        for root in (0..starts.len() - 1).rev() {
             if search.lowest[root] == UNSEEN {
                 hooks.check()?;
                 search.visit(root as u32)?;
@@ -101,7 +108,7 @@ impl Search<'_> {
         push(&mut self.stack, state)?;
         let rank = self.stack.len() as u32;
         self.lowest[state as usize] = rank;
-        Ok(Frame { state, rank, next_edge: self.graph.span(state as usize).start })
+        Ok(Frame { state, rank, next_edge: self.starts[state as usize] })
     }
 
     /// Goes on through the state's successors up to the first that is unseen.
@@ -109,7 +116,7 @@ impl Search<'_> {
     fn scan(&mut self, frame: &mut Frame) -> Option<u32> {
         let state = frame.state as usize;
         let (mut lowest, mut unseen) = (self.lowest[state], None);
-        for &target in &self.graph.targets[frame.next_edge..self.graph.span(state).end] {
+        for &target in &self.targets[frame.next_edge..self.starts[state + 1]] {
             if self.lowest[target as usize] == UNSEEN {
                 unseen = Some(target);
                 break;

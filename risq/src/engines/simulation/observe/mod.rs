@@ -1,5 +1,6 @@
 //! Takes one batch of runs to its end, and tallies what the question asks about.
 
+mod campaign;
 mod lookahead;
 mod steady;
 mod steps;

@@ -27,9 +27,9 @@ enum Fate {
 }
 
 #[derive(Default)]
-struct Endings {
-    hits: Vec<Hits>,
-    undecided: u64,
+pub(in crate::engines::simulation) struct Endings {
+    pub hits: Vec<Hits>,
+    pub undecided: u64,
 }
 
 impl Observer<'_> {
@@ -40,6 +40,26 @@ impl Observer<'_> {
         random: &mut ChaCha8Rng,
         lookahead: &mut Lookahead,
     ) -> Result<Tally, Error> {
+        let Endings { hits, undecided } = self.run_until(condition, batch, random, lookahead)?;
+        let measures = self.question.measures.iter().zip(&self.reads_steps);
+        Ok(Tally {
+            reached: hits.iter().map(|(positions, _)| positions.len() as u64).sum(),
+            undecided,
+            samples: measures
+                .map(|(measure, &reads_steps)| sample_hits(measure, reads_steps, batch, &hits))
+                .collect::<Result<_, _>>()?,
+            ..Tally::default()
+        })
+    }
+
+    /// Leaves each run in the state where it was decided.
+    pub(in crate::engines::simulation) fn run_until(
+        &self,
+        condition: &Measure,
+        batch: &mut Batch<'_>,
+        random: &mut ChaCha8Rng,
+        lookahead: &mut Lookahead,
+    ) -> Result<Endings, Error> {
         let (mut endings, mut steps_credited) = (Endings::default(), 0);
         for now in 0..=self.max_steps {
             let waiting = batch.live;
@@ -75,16 +95,8 @@ impl Observer<'_> {
                 self.settle(condition, batch, going, now.saturating_add(1), &mut endings);
             }
         }
-        let Endings { hits, undecided } = endings;
-        let measures = self.question.measures.iter().zip(&self.reads_steps);
-        Ok(Tally {
-            reached: hits.iter().map(|(positions, _)| positions.len() as u64).sum(),
-            undecided: undecided + batch.live as u64,
-            samples: measures
-                .map(|(measure, &reads_steps)| sample_hits(measure, reads_steps, batch, &hits))
-                .collect::<Result<_, _>>()?,
-            ..Tally::default()
-        })
+        endings.undecided += batch.live as u64;
+        Ok(endings)
     }
 
     /// Ends the runs for which a search shows that the condition cannot come to hold.

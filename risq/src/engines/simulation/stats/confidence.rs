@@ -119,7 +119,7 @@ impl Confidence {
         samples_for_terms(self.z * variance.sqrt(), reach * self.unseen(), delta)
     }
 
-    fn t_quantile(&mut self, freedom: u64) -> f64 {
+    pub fn t_quantile(&mut self, freedom: u64) -> f64 {
         let (z, alpha, degrees) = (self.z, self.alpha, freedom as f64);
         *self.t_quantiles.entry(freedom).or_insert_with(|| {
             let x = beta_quantile(degrees / 2.0, 0.5, alpha, degrees / (degrees + z * z));

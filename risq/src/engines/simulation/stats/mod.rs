@@ -4,6 +4,7 @@
 
 mod beta;
 mod confidence;
+pub mod distribution;
 mod sum;
 
 pub(crate) use confidence::Confidence;

@@ -22,6 +22,14 @@ impl Axis {
         Self { low, high, logarithmic: false, ticks: multiples(low, high, gap) }
     }
 
+    /// For values that need not be near 0: it ends on the ticks around them.
+    pub fn around(values: impl Iterator<Item = f64>, most_ticks: f64) -> Self {
+        let (low, high) = ends(values);
+        let gap = round_gap(((high - low) / most_ticks).max(1e-3 * high.abs()).max(1e-300));
+        let (low, high) = ((low / gap).floor() * gap, ((high / gap).floor() + 1.0) * gap);
+        Self { low, high, logarithmic: false, ticks: multiples(low, high, gap) }
+    }
+
     /// For steps or a parameter. Values that are spread over powers of ten get a logarithmic axis.
     pub fn horizontal(mut values: Vec<f64>, most_ticks: f64) -> Self {
         values.sort_by(f64::total_cmp);

@@ -36,7 +36,10 @@ struct Field {
 
 impl Chart {
     pub fn svg(&self, wide: bool) -> String {
-        let size = if wide { WIDE } else { NARROW };
+        self.sized(if wide { WIDE } else { NARROW })
+    }
+
+    pub fn sized(&self, size: Size) -> String {
         let field = self.field(size);
         let place = |x, y| field.place(x, y);
         let mut body = self.vertical_axis(&field) + &self.horizontal_axis(&field);
@@ -124,6 +127,6 @@ fn x_label(tick: f64) -> Line {
     Line::new(constant(tick), Style::Detail)
 }
 
-fn rule(ends: [(f64, f64); 2], colour: &str) -> String {
+pub fn rule(ends: [(f64, f64); 2], colour: &str) -> String {
     format!("<polyline points=\"{}\" stroke=\"{colour}\"/>", coordinates(ends))
 }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+pub mod decisions;
 mod series;
 
 use crate::core::results::REACHED;

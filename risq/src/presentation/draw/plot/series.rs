@@ -26,6 +26,8 @@ pub struct Series {
     pub samples: Vec<Sample>,
     pub asymptotic: bool,
     pub thinned: bool,
+    /// Whether each value holds until the next sample.
+    pub is_staircase: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +54,7 @@ impl Series {
             samples: if thinned { extremes(&samples) } else { samples },
             asymptotic,
             thinned,
+            is_staircase: false,
         }
     }
 
@@ -89,7 +92,13 @@ impl Series {
             let points: Vec<(f64, f64)> =
                 stretch.iter().filter_map(|sample| Some(place(sample.x, sample.value?))).collect();
             if points.len() > 1 {
-                svg += &line(look, &points);
+                let corners =
+                    points.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1), pair[1]]);
+                svg += &if self.is_staircase {
+                    line(look, &Vec::from_iter(corners))
+                } else {
+                    line(look, &points)
+                };
             }
             if points.len() == 1 || self.samples.len() <= MOST_DOTS {
                 let dot = |(x, y): &(f64, f64)| {

@@ -1,5 +1,6 @@
 //! The pieces that a page is made of. Text becomes `Html` only by being escaped.
 
+use super::sheet::Block;
 use crate::presentation::draw::text::escape;
 use crate::presentation::number::Unit;
 use crate::{Guarantee, Row};
@@ -69,6 +70,51 @@ pub fn message(text: &str) -> Html {
     text.split('`').enumerate().map(part).collect()
 }
 
+/// A whole page. The policy lets the browser itself see to it that nothing is loaded and no script runs.
+pub fn document(title: &str, style: &'static str, body: Html) -> String {
+    const HEAD: &str = concat!(
+        "<meta charset=utf-8>\n",
+        "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n",
+        "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
+    );
+    let head = Html(format!("{HEAD}<style>\n{style}</style>\n")) + element("title", title);
+    format!(
+        "<!DOCTYPE html>\n{}",
+        element("html lang=en", element("head", head) + element("body", body))
+    )
+}
+
+pub fn blocks(blocks: &[Block]) -> Html {
+    let block = |block: &Block| match block {
+        Block::Lead(words) => element("p class=lead", words),
+        Block::Text(words) => element("p", words),
+        Block::Note(words) => note(message(words)),
+        Block::Steps(steps) => {
+            let step = |lines: &Vec<String>| {
+                element(
+                    "li",
+                    lines
+                        .iter()
+                        .enumerate()
+                        .map(
+                            |(index, line)| {
+                                if index == 0 { line.into() } else { element("small", line) }
+                            },
+                        )
+                        .collect::<Html>(),
+                )
+            };
+            element("ol", steps.iter().map(step).collect::<Html>())
+        }
+        Block::Table(columns) => {
+            let line =
+                |row: usize| Vec::from_iter(columns.iter().map(|cells| Html::from(&cells[row])));
+            element("div class=figures", table(line(0), (1..columns[0].len()).map(line).collect()))
+        }
+    };
+    blocks.iter().map(block).collect()
+}
+
 pub fn note(text: impl Into<Html>) -> Html {
     optional("p class=note", text)
 }
@@ -90,7 +136,7 @@ pub fn chance(probability: f64) -> Html {
     element("span class=value", bar(probability) + Unit::Probability.show(probability))
 }
 
-fn bar(probability: f64) -> Html {
+pub fn bar(probability: f64) -> Html {
     let width = 100.0 * probability;
     Html(format!("<span class=bar><span style=\"width:{width:.1}%\"></span></span>"))
 }

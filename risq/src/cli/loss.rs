@@ -1,0 +1,42 @@
+//! The `loss` command.
+
+use super::context::Context;
+use super::options::{Scenarios, Threads};
+use super::precision::Precision;
+use super::printing::Printing;
+use super::values::numbers;
+use crate::studies::loss;
+use crate::{Error, Method};
+use clap::Args;
+
+#[derive(Args)]
+#[group(skip)]
+#[command(mut_arg("delta", |option| option.help("The full width of a probability's interval; that of the mean is twice as much, relatively [default: 0.005]")))]
+pub(super) struct Options {
+    /// How likely a year is to cost more than each of these [default: some round amounts]
+    #[arg(long, value_name = "AMOUNT,…", allow_hyphen_values = true)]
+    over: Vec<String>,
+    #[command(flatten)]
+    scenarios: Scenarios,
+    #[command(flatten)]
+    precision: Precision,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    printing: Printing,
+}
+
+pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
+    let plan = options.scenarios.shared_plan(&options.threads, context)?;
+    let amounts = options.over.iter().map(|text| {
+        numbers(text).map_err(|reason| Error::request(format!("--over {text}: {reason}")))
+    });
+    let over = amounts.collect::<Result<Vec<_>, _>>()?.concat();
+    if options.scenarios.names_attackers() && context.leads() {
+        context.warn("the loss is that of all attackers together, so --attacker changes nothing");
+    }
+    let settings = options.precision.settings();
+    options.printing.analyse(context, || {
+        context.watch(&plan, Some(Method::Estimate), |plan| loss::run(plan, &over, &settings))
+    })
+}

@@ -1,0 +1,71 @@
+//! One question in one scenario, for the optimal attacker.
+
+use super::process::{Process, plain_register};
+use super::strategy::Strategy;
+use super::{horizon, plan};
+use crate::core::question::{Steps, Timing};
+use crate::core::task::Task;
+use crate::engines::exact::answer::{PRECISION, Solved, outcome, slice};
+use crate::engines::exact::explore::{Scope, explore};
+use crate::engines::exact::{Job, Limits};
+use crate::{Error, Optimum, Outcome};
+
+/// The question must not be about the steady state.
+pub(crate) fn answer(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
+    let mut outcome = match task.question.timing {
+        Timing::Steps(steps) => at_steps(task, limits, steps)?,
+        _ => when(task, limits)?,
+    };
+    outcome.warnings.extend(task.machine.idle_defences());
+    Ok(outcome)
+}
+
+fn when(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
+    let (strategy, question) = (Strategy::find(task, limits)?, task.question);
+    let (states, transitions) = (strategy.graph.states(), strategy.graph.transitions());
+    let mut outcome = outcome(
+        question,
+        &Solved { states, transitions, counters: 0, answers: strategy.answers.clone() },
+    )?;
+    let reached = &mut outcome.rows[0];
+    reached.high = reached.high.map(|high| high.max(strategy.ceiling).min(1.0));
+    if reached.high.zip(reached.value).is_some_and(|(high, value)| high - value > PRECISION) {
+        outcome.warnings.push(format!("the optimum could not be proved to within {PRECISION:e}; rely on the interval of `P(reached)`"));
+    }
+    let least = question
+        .measures
+        .first()
+        .filter(|_| !strategy.counts_steps)
+        .map_or("steps", |measure| &measure.name);
+    Ok(Outcome {
+        optimum: Some(Optimum::OneStrategy),
+        least: Some(least.to_owned()),
+        plan: plan::describe(task.machine, &strategy),
+        ..outcome
+    })
+}
+
+fn at_steps(task: Task<'_>, limits: Limits, steps: Steps) -> Result<Outcome, Error> {
+    let Task { machine, question, workers, hooks, .. } = task;
+    let job = Job { machine, workers, hooks, limits };
+    // In any other property, what a counter has come to bears on the best choice.
+    let is_plain = |index: usize| {
+        question.measures[index].probe.op().is_some_and(|op| plain_register(machine, op).is_some())
+    };
+    let graph = explore(
+        job,
+        &slice(job, question, |index| !is_plain(index)),
+        &Scope { keeps_commands: true, ..Scope::of(machine, question) },
+    )?;
+    let (job, mut answers) = (job.using(graph.bytes())?, Vec::new());
+    for measure in &question.measures {
+        answers.extend(
+            horizon::solve(job, Process { machine, graph: &graph }, measure, steps)?
+                .into_iter()
+                .map(Some),
+        );
+    }
+    let solved =
+        Solved { states: graph.states(), transitions: graph.transitions(), counters: 0, answers };
+    Ok(Outcome { optimum: Some(Optimum::EachRow), ..outcome(question, &solved)? })
+}

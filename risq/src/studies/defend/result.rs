@@ -1,0 +1,98 @@
+//! What `defend` returns.
+
+use crate::core::in_order;
+use crate::studies::findings::{Bounded, Setting};
+use crate::studies::objective::Measured;
+use serde::{Deserialize, Serialize};
+
+/// The best defences for each price, in one scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Purchases {
+    /// The scenario, in which no candidate has been bought yet.
+    #[serde(flatten)]
+    pub setting: Setting,
+    /// What `value` is.
+    #[serde(flatten)]
+    pub measured: Measured,
+    /// Whether the defender wants `value` high, as for the cost of the cheapest attack.
+    pub is_raised: bool,
+    /// The attribute that gives the prices.
+    pub price: String,
+    /// The most that may be spent.
+    pub budget: Option<f64>,
+    /// By rising price from 0: one set for each price at which the best value improves.
+    pub front: Vec<Purchase>,
+    /// The last entry of `front`.
+    pub best: Purchase,
+    /// Buying nothing at all, not even what is free.
+    pub nothing: Purchase,
+    /// Whether every affordable set was tried, or the front was proved.
+    pub complete: bool,
+    /// What each candidate is worth.
+    #[serde(with = "in_order")]
+    pub worth: Vec<(String, Worth)>,
+    /// The candidates that have no price, and so count as free.
+    pub free: Vec<String>,
+    /// The candidates that clearly help the attacker, alone.
+    pub harmful: Vec<String>,
+    /// How `best` fares against an attacker who chooses well.
+    pub against_optimal: Option<SmartCheck>,
+    /// What a reader should know before trusting it.
+    pub warnings: Vec<String>,
+}
+
+/// One set of defences.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Purchase {
+    /// In order of declaration.
+    pub defenses: Vec<String>,
+    /// The sum of their prices.
+    pub price: f64,
+    /// The objective with them; absent if no attack is left to put a value on.
+    pub value: Option<f64>,
+    /// The lower end of its interval. If estimated, those of the whole front hold together.
+    pub low: Option<f64>,
+    /// The upper end.
+    pub high: Option<f64>,
+    /// For the yearly loss: what it saves, less its price, over its price.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub net_return: Option<f64>,
+}
+
+/// What one candidate does for the defender. A gain is absent if it was not assessed, or has no bound.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Worth {
+    /// Its price.
+    pub price: f64,
+    /// False if the diagram alone cannot judge it.
+    pub assessed: bool,
+    /// What adding it alone gains.
+    pub alone: Option<f64>,
+    /// The interval of that.
+    pub alone_interval: Option<(f64, f64)>,
+    /// What dropping it from the best set loses: 0 if it is not in that set.
+    pub in_best: Option<f64>,
+    /// The interval of that.
+    pub in_best_interval: Option<(f64, f64)>,
+    /// For the yearly loss: what it saves alone, less its price, over its price.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub net_return: Option<f64>,
+}
+
+/// The optimal attacker, before and after buying the best set.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SmartCheck {
+    /// The attacker's name.
+    pub attacker: String,
+    /// What is measured, and whether exactly.
+    #[serde(flatten)]
+    pub measured: Measured,
+    /// With nothing bought.
+    pub nothing: Bounded,
+    /// With the best set.
+    pub best: Bounded,
+}

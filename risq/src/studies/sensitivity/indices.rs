@@ -1,0 +1,109 @@
+//! Sobol' indices from a pick-and-freeze design, by Saltelli's and Jansen's estimators.
+//!
+//! A sample has the objective at two independent points A and B, and at A with each parameter in turn taken from B. An
+//! estimated objective is measured twice there, with independent noise. Every square in the estimators is then a
+//! product of the two measurements, in which noise averages to 0, so it cannot pass for the effect of a guess.
+
+use super::guesses::REPLICATES;
+use crate::engines::simulation::stats::Confidence;
+
+/// The objective at A, at B and at each mixed point, each measured twice.
+pub(super) type Sample = Vec<[f64; 2]>;
+
+/// An index with its interval.
+pub(super) type Index = (f64, (f64, f64));
+
+pub(super) struct Indices<'a> {
+    samples: &'a [Sample],
+    pub mean: f64,
+    /// Of the true objective, without the noise.
+    variance: f64,
+}
+
+impl<'a> Indices<'a> {
+    pub fn new(samples: &'a [Sample]) -> Self {
+        let mean = average(samples.iter().flat_map(|sample| sample[..2].as_flattened()).copied());
+        let mut indices = Self { samples, mean, variance: 0.0 };
+        indices.variance = average(samples.iter().map(|sample| indices.spread(sample)));
+        indices
+    }
+
+    fn spread(&self, sample: &Sample) -> f64 {
+        average(
+            sample[..2].iter().map(|[first, second]| (first - self.mean) * (second - self.mean)),
+        )
+    }
+
+    /// Whether the guesses clearly move the objective, beyond rounding and noise.
+    pub fn varies(&self) -> bool {
+        let error = average(
+            self.samples.iter().map(|sample| (self.spread(sample) - self.variance).powi(2)),
+        ) / self.samples.len() as f64;
+        let is_noisy = self.samples.iter().any(|sample| sample[0][0] != sample[0][1]);
+        self.variance > (1e-10 * self.mean).powi(2)
+            && (!is_noisy || self.variance > 3.0 * error.sqrt())
+    }
+
+    pub fn first_order(&self, guess: usize) -> Index {
+        self.share(|sample| {
+            average([0, 1].into_iter().map(|side| {
+                (sample[1][1 - side] - self.mean) * (sample[2 + guess][side] - sample[0][side])
+            }))
+        })
+    }
+
+    pub fn total(&self, guess: usize) -> Index {
+        self.share(|sample| {
+            (sample[0][0] - sample[2 + guess][0]) * (sample[0][1] - sample[2 + guess][1]) / 2.0
+        })
+    }
+
+    /// The mean of `part` over the variance. Its interval is Student's, over the replicates, for the ratio's linear part.
+    fn share(&self, part: impl Fn(&Sample) -> f64) -> Index {
+        if !self.varies() {
+            return (0.0, (0.0, 0.0));
+        }
+        let ratio = average(self.samples.iter().map(&part)) / self.variance;
+        let residual = |replicate| {
+            average(
+                self.samples
+                    .iter()
+                    .skip(replicate)
+                    .step_by(REPLICATES)
+                    .map(|sample| part(sample) - ratio * self.spread(sample)),
+            ) / self.variance
+        };
+        let error = (average((0..REPLICATES).map(|replicate| residual(replicate).powi(2)))
+            / (REPLICATES - 1) as f64)
+            .sqrt();
+        let margin = Confidence::new(0.05).t_quantile(REPLICATES as u64 - 1) * error;
+        let [value, low, high] =
+            [ratio, ratio - margin, ratio + margin].map(|share| share.clamp(0.0, 1.0));
+        (value, (low, high))
+    }
+
+    /// Noise spreads the measurements further than the truth, so they are drawn in to the true variance.
+    pub fn percentile(&self, percent: u8) -> f64 {
+        let mut values: Vec<f64> = self
+            .samples
+            .iter()
+            .flat_map(|sample| &sample[..2])
+            .map(|[first, second]| first.midpoint(*second))
+            .collect();
+        values.sort_by(f64::total_cmp);
+        let (value, seen) = (
+            values[values.len() * usize::from(percent) / 100],
+            average(values.iter().map(|value| (value - self.mean).powi(2))),
+        );
+        if self.varies() {
+            self.mean + (value - self.mean) * (self.variance / seen).min(1.0).sqrt()
+        } else {
+            self.mean
+        }
+    }
+}
+
+fn average(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}
