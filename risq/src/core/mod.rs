@@ -1,6 +1,7 @@
 //! The ground floor: a program bound to a scenario, the code that steps it, and the errors, results
 //! and progress that all floors above share.
 
+pub mod arrange;
 pub mod cluster;
 pub mod error;
 pub mod evaluator;

@@ -3,6 +3,7 @@
 use crate::Error;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Mutex, PoisonError};
 
 /// More threads than this could only be a slip.
 const MOST_THREADS: usize = 4096;
@@ -36,11 +37,20 @@ impl Workers {
 
     /// Does `work` on each item, and returns the results in order. Calls may nest.
     pub fn map<I: Send, T: Send>(&self, items: Vec<I>, work: impl Fn(I) -> T + Sync) -> Vec<T> {
-        match &self.0 {
-            Some(pool) if items.len() > 1 => {
-                pool.install(|| items.into_par_iter().with_max_len(1).map(&work).collect())
-            }
-            _ => items.into_iter().map(work).collect(),
-        }
+        let Some(pool) = self.0.as_ref().filter(|_| items.len() > 1) else {
+            return items.into_iter().map(work).collect();
+        };
+        let slots: Vec<Mutex<(Option<I>, Option<T>)>> =
+            items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+        for_each_index(pool, slots.len(), &|index| {
+            let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            slot.1 = slot.0.take().map(&work);
+        });
+        slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
     }
+}
+
+/// Not generic, so that rayon's machinery is compiled once.
+fn for_each_index(pool: &ThreadPool, count: usize, work: &(dyn Fn(usize) + Sync)) {
+    pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(work));
 }

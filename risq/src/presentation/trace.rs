@@ -1,5 +1,6 @@
 //! Traces and deadlock summaries as text.
 
+use crate::core::arrange::Arrange;
 use crate::core::words::{counted, grouped, shortest, without};
 use crate::engines::trace::{Blocked, Change, Choice, Deadlocks, Moment, Obstacle, Trace};
 use crate::presentation::grid::{self, Column};
@@ -148,7 +149,7 @@ impl Deadlocks {
             *totals.entry(fate).or_insert(0) += group.runs;
         }
         let mut totals: Vec<_> = totals.into_iter().collect();
-        totals.sort_by_key(|&(_, runs)| Reverse(runs));
+        totals.arrange_by_key(|&(_, runs)| Reverse(runs));
         totals
     }
 

@@ -3,6 +3,7 @@
 use super::findings::{Findings, Setting, for_each_scenario};
 use super::plan::Plan;
 use crate::Error;
+use crate::core::arrange::Arrange;
 use crate::core::in_order;
 use crate::core::machine::Machine;
 use crate::engines::diagram::{self, Budget, Event, Formula, Score, Scoring, Solved, Stop};
@@ -273,7 +274,7 @@ impl<'a> Reader<'a> {
     }
 
     fn attack(&self, mut events: Vec<usize>) -> Attack {
-        events.sort_by_key(|&event| self.formula.events[event]);
+        events.arrange_by_key(|&event| self.formula.events[event]);
         let steps = || events.iter().filter_map(|&event| self.step(event));
         let lapse = |&event: &usize| match self.formula.events[event] {
             Event::Lapse { guard, attack } => Some((self.name(guard), self.name(attack))),

@@ -20,9 +20,7 @@ const MOST_ROUTES: usize = 5;
 /// The limits beyond which a part is estimated, or left out, and not waited for.
 const FEW_STATES: u64 = 200_000;
 const FEW_NODES: u64 = 4_000_000;
-/// A page shows two or three digits, so these ask for less than the commands of their own do.
-const LOSS_DELTA: f64 = 0.02;
-const DEFEND_DELTA: f64 = 0.02;
+/// A page shows two digits, so it takes fewer samples of the guesses than `sensitivity` does.
 const SAMPLES: usize = 256;
 /// A larger diagram gets no search for a strategy, and fewer runs.
 const MANY_NODES: usize = 500;
@@ -75,7 +73,7 @@ pub(crate) fn compile(plan: &Plan, request: &Request) -> Result<Option<Dossier>,
         is_optimal: false,
         ..request.sampling.clone()
     };
-    let coarse = |delta: f64| sampling.clone().delta(sampling.delta.unwrap_or(delta));
+
     let has_chances = model.nodes.iter().any(|node| !node.chances.is_empty())
         || model.attackers.iter().any(|attacker| !attacker.follows_diagram);
     let has_losses = Exposure::check(model).is_ok();
@@ -130,17 +128,14 @@ pub(crate) fn compile(plan: &Plan, request: &Request) -> Result<Option<Dossier>,
             part(&mut gaps, "the list of routes", found.map_or_else(|| find(None), Ok))?;
     }
     if has_losses {
-        dossier.loss = part(
-            &mut gaps,
-            "the yearly loss",
-            loss::run(&plan, &[], &coarse(LOSS_DELTA)).and_then(only),
-        )?;
+        dossier.loss =
+            part(&mut gaps, "the yearly loss", loss::run(&plan, &[], &sampling).and_then(only))?;
     }
     let aim = match dossier.prospects.first().and_then(|first| first.as_modelled.states) {
-        _ if has_losses => Aim::Loss(coarse(DEFEND_DELTA)),
+        _ if has_losses => Aim::Loss(sampling.clone()),
         _ if !has_chances => Aim::Diagram(on_diagram),
         Some(states) if states < FEW_STATES / 50 => Aim::Exact(Exact::new()),
-        _ => Aim::Estimated(coarse(DEFEND_DELTA)),
+        _ => Aim::Estimated(sampling.clone()),
     };
     if let Some((price, budget)) = request.price {
         // Without probabilities, what counts is the effort that the attacker is put to.

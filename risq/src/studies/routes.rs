@@ -4,6 +4,7 @@ use super::engine::Engine;
 use super::findings::{Bounded, Findings, Setting, for_each_scenario};
 use super::plan::Plan;
 use super::sweep::fingerprint;
+use crate::core::arrange::Arrange;
 use crate::core::in_order;
 use crate::core::machine::Machine;
 use crate::core::question::{Measure, Question, Timing};
@@ -136,7 +137,7 @@ fn analyse(
         Engine::Exact(options) => solve(task, options, &support, &mut result)?,
         Engine::Estimate(options) => sample(task, options, &support, &mut result)?,
     };
-    found.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
+    found.arrange_by(|a, b| b.1.value.total_cmp(&a.1.value));
     result.count = found.len();
     for (nodes, probability, means) in found.into_iter().take(top) {
         let means =

@@ -6,6 +6,7 @@
 
 use super::engine::Engine;
 use super::plan::Plan;
+use crate::core::arrange::Arrange;
 use crate::core::cluster::Cluster;
 use crate::core::hooks::Phase;
 use crate::core::question::Question;
@@ -69,7 +70,7 @@ pub(crate) fn run(
         }
     }
     logs.iter_mut().try_for_each(EventLog::flush)?;
-    answers.sort_by_key(|&(scenario, ..)| scenario);
+    answers.arrange_by_key(|&(scenario, ..)| scenario);
     gather(plan, engine.method(), answers)
 }
 
@@ -192,7 +193,7 @@ impl Sweep<'_, '_> {
             again.sort_unstable();
             (pending, lanes) = (again, (lanes / 2).max(1));
         }
-        answers.sort_by_key(|&(scenario, _)| scenario);
+        answers.arrange_by_key(|&(scenario, _)| scenario);
         Ok(answers)
     }
 
@@ -220,7 +221,7 @@ impl Sweep<'_, '_> {
         };
         let mut answers: Vec<Answer> =
             self.workers.map(vec![(); lanes], lane).into_iter().flatten().collect();
-        answers.sort_by_key(|&(scenario, _)| scenario);
+        answers.arrange_by_key(|&(scenario, _)| scenario);
         answers
     }
 

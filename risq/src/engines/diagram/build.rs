@@ -6,6 +6,7 @@
 use super::formula::{Term, TermId};
 use super::modules::{Junction, Modules};
 use super::store::{Budget, Id, Node, ONE, Stop, Store, ZERO};
+use crate::core::arrange::Arrange;
 use foldhash::HashMap;
 use std::cmp::Reverse;
 
@@ -94,7 +95,7 @@ impl<'a> Attempt<'a> {
             let mut inputs = inputs.to_vec();
             match order {
                 Order::Backwards => inputs.reverse(),
-                Order::LargestFirst => inputs.sort_by_key(|input| Reverse(sizes[input])),
+                Order::LargestFirst => inputs.arrange_by_key(|input| Reverse(sizes[input])),
             }
             inputs
         });
@@ -118,7 +119,7 @@ impl<'a> Attempt<'a> {
         let store = &mut self.store;
         let mut inputs: Vec<Id> = gate.inputs().iter().map(|input| self.done[input]).collect();
         // From the bottom up, each input goes on top of the result so far, which is cheapest.
-        inputs.sort_by_key(|&input| Reverse(store.nodes[input as usize].level));
+        inputs.arrange_by_key(|&input| Reverse(store.nodes[input as usize].level));
         match (gate.junction(), gate) {
             (Some(Junction::And), _) => {
                 inputs.into_iter().try_fold(ONE, |all, input| store.apply::<true>(all, input))

@@ -6,6 +6,7 @@
 //! grouped. Each of these leaves the function as it was.
 
 use super::formula::{Formula, Term, TermId};
+use crate::core::arrange::Arrange;
 use foldhash::{HashMap, HashSet};
 use std::collections::BTreeMap;
 
@@ -139,7 +140,7 @@ impl Modules {
         for gate in order {
             let Some(junction) = self.terms[gate].junction() else { continue };
             let mut inputs = self.terms[gate].inputs().to_vec();
-            inputs.sort_by_key(|&input| spans[input]);
+            inputs.arrange_by_key(|&input| spans[input]);
             let mut clusters: Vec<((usize, usize), Vec<TermId>)> = Vec::new();
             for input in inputs {
                 match clusters.last_mut().filter(|((_, end), _)| spans[input].0 <= *end) {

@@ -9,6 +9,7 @@ use super::build::{Built, build};
 use super::formula::{Event, Formula, Term, TermId};
 use super::modules::{Junction, Modules};
 use super::store::{Budget, Id, ONE, Stop, Store, TERMINALS, ZERO, with_stack_for};
+use crate::core::arrange::Arrange;
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use risq_language::model::Combiner;
@@ -131,7 +132,7 @@ impl Market<'_> {
     fn unbeaten(&self, mut purchases: Vec<Purchase>) -> Front {
         let risk = |purchase: &Purchase| self.yardstick.risk(purchase.value);
         purchases.retain(|purchase| purchase.price <= self.most);
-        purchases.sort_by(|a, b| a.price.total_cmp(&b.price).then(risk(a).total_cmp(&risk(b))));
+        purchases.arrange_by(|a, b| a.price.total_cmp(&b.price).then(risk(a).total_cmp(&risk(b))));
         purchases.dedup_by(|next, kept| risk(next) >= risk(kept));
         purchases
     }

@@ -6,6 +6,7 @@
 use super::minimal::Minimal;
 use super::solved::Variable;
 use super::store::{Budget, Id, ONE, Stop, fold};
+use crate::core::arrange::Arrange;
 use risq_language::model::Combiner;
 use std::cmp::Ordering;
 
@@ -86,11 +87,11 @@ pub(crate) fn best(
     while attacks.len() < count && !candidates.is_empty() {
         let first = candidates.remove(0);
         attacks.push(search.complete(first, &mut candidates));
-        candidates.sort_by(|a, b| search.promise(*a).rank(&search.promise(*b)));
+        candidates.arrange_by(|a, b| search.promise(*a).rank(&search.promise(*b)));
         candidates.truncate(count - attacks.len());
         budget.check(search.open.len())?;
     }
-    attacks.sort_by(|a, b| scoring.of(a).rank(&scoring.of(b)));
+    attacks.arrange_by(|a, b| scoring.of(a).rank(&scoring.of(b)));
     Ok(attacks)
 }
 
@@ -151,7 +152,7 @@ impl<'a> Search<'a> {
             });
             let mut both =
                 Vec::from_iter(with.into_iter().chain(self.opening(rest, module, node.low)));
-            both.sort_by(|a, b| self.promise(*a).rank(&self.promise(*b)));
+            both.arrange_by(|a, b| self.promise(*a).rank(&self.promise(*b)));
             candidate = both[0];
             others.extend(&both[1..]);
         }

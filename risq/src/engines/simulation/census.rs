@@ -4,6 +4,7 @@ use super::batch::Batch;
 use super::blocks::{Keeping, Runs, Sampler, Summary};
 use super::options::Estimate;
 use crate::Error;
+use crate::core::arrange::Arrange;
 use crate::core::cluster::AsJson;
 use crate::core::task::Task;
 use risq_language::model::Action;
@@ -35,7 +36,7 @@ impl Summary for Census {
         (self.runs, self.undecided, self.steps) =
             (self.runs + later.runs, self.undecided + later.undecided, self.steps + later.steps);
         self.groups.extend(later.groups);
-        self.groups.sort_by(|a, b| a.nodes.cmp(&b.nodes));
+        self.groups.arrange_by(|a, b| a.nodes.cmp(&b.nodes));
         self.groups.dedup_by(|next, kept| {
             let is_same = next.nodes == kept.nodes;
             if is_same {

@@ -7,6 +7,7 @@
 use super::blocks::{Keeping, Runs, Sampler, Summary};
 use super::options::Estimate;
 use super::stages;
+use crate::core::arrange::Arrange;
 use crate::core::cluster::AsJson;
 use crate::core::machine::Machine;
 use crate::core::task::Task;
@@ -198,6 +199,9 @@ fn preferences(machine: &Machine, weights: &[f64]) -> Vec<(String, f64)> {
         .enumerate()
         .filter_map(|(index, command)| Some((command.choice?, index)))
         .collect();
+    let mut counts = vec![0; states.len()];
+    moves.values().for_each(|&command| counts[machine.transition(command).source] += 1);
+    let has_rival = |&(_, command): &(usize, usize)| counts[machine.transition(command).source] > 1;
     let describe = |(choice, command): (usize, usize)| {
         let place = if states.len() > 1 {
             format!("at {}, ", states[machine.transition(command).source].text)
@@ -206,7 +210,12 @@ fn preferences(machine: &Machine, weights: &[f64]) -> Vec<(String, f64)> {
         };
         (place + &machine.describe_move(command, false), exp(weights[choice]))
     };
-    let mut all: Vec<(String, f64)> = moves.into_iter().map(describe).collect();
-    all.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut all: Vec<(String, f64)> = moves
+        .iter()
+        .map(|(&choice, &command)| (choice, command))
+        .filter(has_rival)
+        .map(describe)
+        .collect();
+    all.arrange_by(|a, b| b.1.total_cmp(&a.1));
     all
 }

@@ -2,6 +2,7 @@
 
 use super::explain::Explainer;
 use super::{Blocked, Obstacle};
+use crate::core::arrange::Arrange;
 use crate::core::hooks::Hooks;
 use crate::core::machine::{Branches, Machine};
 use crate::{Error, Phase};
@@ -116,7 +117,7 @@ pub(crate) fn survey(
             share: count as f64 / runs as f64,
         })
         .collect();
-    groups.sort_by_key(|group| Reverse(group.runs));
+    groups.arrange_by_key(|group| Reverse(group.runs));
     Ok(Deadlocks { runs, steps, seed, running, groups })
 }
 

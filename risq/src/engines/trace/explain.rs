@@ -4,6 +4,7 @@
 //! are false or 0, and so needs to know nothing of the semantics.
 
 use super::{Blocked, Obstacle, Reason};
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::core::words::shortest;
 use risq_language::text::list;
@@ -47,7 +48,7 @@ impl<'a> Explainer<'a> {
         let commands = machine.behaviour().commands_at(machine.at(state));
         let mut commands: Vec<usize> = commands.filter(|&each| self.can_occur(each, now)).collect();
         let transition_of = |command: &usize| machine.command(*command).transition;
-        commands.sort_by_key(transition_of);
+        commands.arrange_by_key(transition_of);
         let mut blocked = Vec::new();
         for branches in commands.chunk_by(|one, next| transition_of(one) == transition_of(next)) {
             let mut reasons: Vec<_> =

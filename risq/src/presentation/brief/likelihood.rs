@@ -1,6 +1,7 @@
 //! The brief's parts on how likely the goal is, and how it is reached.
 
 use super::plain::{self, Plain, percent};
+use crate::core::arrange::Arrange;
 use crate::core::words::{counted, grouped_digits};
 use crate::presentation::draw::sketch;
 use crate::presentation::html::{Html, bar, element, note, table};
@@ -138,7 +139,7 @@ pub fn routes(dossier: &Dossier, plain: &Plain) -> Option<Html> {
         let goal = &model.nodes[dossier.goal].name.text;
         let mut names =
             Vec::from_iter(names.iter().filter(|&name| name != goal || names.len() == 1));
-        names.sort_by_key(|name| rank.get(name.as_str()));
+        names.arrange_by_key(|name| rank.get(name.as_str()));
         plain.joined(names, separator, ROUTE_ROOM)
     };
     let item = |figure: String, steps: String| {

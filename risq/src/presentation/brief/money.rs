@@ -76,10 +76,19 @@ pub fn purchases(purchases: &Purchases, dossier: &Dossier, plain: &Plain) -> Htm
         format!("Within a budget of {}", amount(budget))
     });
     let has_figures = !dossier.prospects.is_empty() || purchases.is_raised;
-    let effect = match nothing.value.zip(best.value) {
+    // The loss has been measured more closely, and one page should not give two figures for it.
+    let before = dossier.loss.as_ref().filter(|_| {
+        purchases.setting.absent.len() + purchases.worth.len()
+            == dossier.machine.binding.absent.count_ones(..)
+    });
+    let effect = match before.map(|loss| loss.expected.value).or(nothing.value).zip(best.value) {
         _ if best.defenses.is_empty() => String::new(),
         Some((before, after)) if has_figures => {
-            format!("That takes {objective} from {} to {}. ", show(before), show(after))
+            format!(
+                "Against buying nothing, that takes {objective} from {} to {}. ",
+                show(before),
+                show(after)
+            )
         }
         Some((_, 1e-300..)) => {
             "That hinders the attacks, though it does not stop them all. ".to_owned()
@@ -168,7 +177,7 @@ pub fn guesses(dossier: &Dossier, plain: &Plain) -> Html {
         format!("The guess that matters most is “{}”: it lies behind about {} of that spread, so it is the one to check first.", plain.show(name), percent((guess.total * 20.0).round().max(1.0) / 20.0))
     });
     let cover = format!(
-        "This range covers the {} that the model marks as uncertain, before any purchase. It takes all other numbers as given.",
+        "This range covers the {} that the model marks as uncertain, with today’s defences. It takes all other numbers as given.",
         crate::core::words::counted(ranked.len() as u64, "number")
     );
     let bars = Vec::from_iter(

@@ -2,6 +2,7 @@
 
 use super::labels::{Holds, Label};
 use super::rewards::Reward;
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::engines::exact::StateSpace;
 use crate::engines::exact::optimal::Process;
@@ -16,7 +17,7 @@ impl Built {
     /// Each target with its probability, ascending, as Storm's readers demand.
     pub fn row(&self, state: usize) -> Vec<(usize, f64)> {
         let mut row: Vec<_> = self.graph.row(state).collect();
-        row.sort_unstable_by_key(|&(target, _)| target);
+        row.arrange_by_key(|&(target, _)| target);
         row
     }
 
@@ -29,7 +30,7 @@ impl Built {
         let process = Process { machine: &self.machine, graph: &self.graph };
         process.choices(state).map(move |choice| {
             let mut arrows = Vec::from_iter(process.arrows(&choice));
-            arrows.sort_by_key(|arrow| arrow.target);
+            arrows.arrange_by_key(|arrow| arrow.target);
             let merged = arrows.chunk_by(|one, next| one.target == next.target).map(|same| {
                 (same[0].target, same.iter().map(|arrow| arrow.probability).sum::<f64>().min(1.0))
             });

@@ -1,6 +1,7 @@
 //! Minimal attacks in words and tables.
 
 use super::finding::{Finding, MOST_NAMED, cell, headings};
+use crate::core::arrange::Arrange;
 use crate::core::words::grouped_digits;
 use crate::presentation::number::{Unit, constant};
 use crate::presentation::sheet::{Block, Titles, column};
@@ -149,7 +150,7 @@ impl MinimalAttacks {
     fn important_steps(&self, titles: &Titles) -> Option<Block> {
         let mut steps =
             Vec::from_iter(self.importance.iter().filter(|(_, importance)| *importance > 0.0));
-        steps.sort_by(|a, b| b.1.total_cmp(&a.1));
+        steps.arrange_by(|a, b| b.1.total_cmp(&a.1));
         steps.truncate(MOST_IMPORTANT);
         let names = column(
             "steps that matter most",

@@ -1,6 +1,7 @@
 //! The effect of the guesses, in words and tables.
 
 use super::finding::{Finding, cell, headings, unit};
+use crate::core::arrange::Arrange;
 use crate::core::words::counted;
 use crate::presentation::number::Unit;
 use crate::presentation::sheet::{Block, Titles, column};
@@ -101,7 +102,7 @@ impl Spread {
     /// The guess that matters most comes first.
     pub(in crate::presentation) fn ranked(&self) -> Vec<&(String, Guess)> {
         let mut ranked = Vec::from_iter(&self.guesses);
-        ranked.sort_by(|a, b| b.1.total.total_cmp(&a.1.total));
+        ranked.arrange_by(|a, b| b.1.total.total_cmp(&a.1.total));
         ranked
     }
 }

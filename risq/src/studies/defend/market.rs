@@ -1,6 +1,7 @@
 //! The defences that can be bought, and the sets of them that a budget allows.
 
 use crate::Error;
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::studies::attacks::values_by_node;
 use crate::studies::plan::Plan;
@@ -134,7 +135,7 @@ pub(super) fn front<T>(mut items: Vec<T>, point: impl Fn(&T) -> (f64, f64)) -> V
     let improves = |next: f64, kept: f64| {
         next < kept && (next.is_infinite() || kept - next > TIE * kept.abs().max(next.abs()))
     };
-    items.sort_by(|a, b| point(a).0.total_cmp(&point(b).0));
+    items.arrange_by(|a, b| point(a).0.total_cmp(&point(b).0));
     items.dedup_by(|next, kept| {
         let ((next_price, next_risk), (price, risk)) = (point(next), point(kept));
         if improves(next_risk, risk) && next_price == price {

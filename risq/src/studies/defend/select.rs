@@ -6,6 +6,7 @@
 
 use super::market::{Market, Set, front};
 use crate::Error;
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::studies::attacks;
 use crate::studies::objective::{Aim, Effort, Gauge, Reading};
@@ -18,6 +19,7 @@ const ROUNDS: u64 = 3;
 /// A round takes this many times the runs of one final figure.
 const ROUND_EFFORT: u64 = 8;
 const FEWEST_RUNS: u64 = 256;
+const MOST_BOOST: f64 = 5.0;
 /// A set is clearly beaten at this many standard errors.
 const CLEAR: f64 = 3.0;
 /// The level at which an interval reaches about one standard error to each side.
@@ -26,6 +28,8 @@ const ONE_ERROR: f64 = 0.32;
 pub(super) struct Selection {
     /// By rising price.
     pub front: Vec<Set>,
+    /// For each, how many times the usual runs it takes to tell it from its neighbours.
+    pub boosts: Vec<f64>,
     pub is_complete: bool,
 }
 
@@ -58,17 +62,44 @@ pub(super) fn select(gauge: &Gauge<'_>, market: &Market<'_>) -> Result<Selection
     };
     for round in (2..=ROUNDS).take_while(|_| full_runs > 0 && !gauge.plan.is_stopped()) {
         entrants = survivors(entrants);
-        let runs = runs_for(entrants.len());
-        let sets: Vec<&Set> = entrants.iter().map(|entrant| &entrant.set).collect();
-        let readings =
-            read_all(gauge, market, &sets, Effort { runs, stream: round, alpha: ONE_ERROR })?;
-        entrants
-            .iter_mut()
-            .zip(&readings)
-            .for_each(|(entrant, reading)| entrant.add(gauge, reading, runs));
+        let boosts = boosts(&entrants);
+        let share =
+            runs_for(entrants.len()) as f64 * entrants.len() as f64 / boosts.iter().sum::<f64>();
+        let effort = |index: usize| Effort {
+            runs: (share * boosts[index]).ceil() as u64,
+            stream: round,
+            alpha: ONE_ERROR,
+        };
+        let readings = read_all(
+            gauge,
+            market,
+            &Vec::from_iter(entrants.iter().map(|entrant| &entrant.set)),
+            &effort,
+        )?;
+        (0..).zip(entrants.iter_mut().zip(&readings)).for_each(|(index, (entrant, reading))| {
+            entrant.add(gauge, reading, effort(index).runs)
+        });
     }
-    let front = front(entrants, Entrant::point).into_iter().map(|entrant| entrant.set).collect();
-    Ok(Selection { front, is_complete: count.is_some() && !gauge.plan.is_stopped() })
+    let front = front(entrants, Entrant::point);
+    let is_complete = count.is_some() && !gauge.plan.is_stopped();
+    Ok(Selection {
+        boosts: boosts(&front),
+        front: front.into_iter().map(|entrant| entrant.set).collect(),
+        is_complete,
+    })
+}
+
+/// Small risks differ by little, and show in few runs. So a set gets more runs the further it lies below the greatest.
+fn boosts(entrants: &[Entrant]) -> Vec<f64> {
+    let greatest = entrants.iter().map(|entrant| entrant.risk).fold(0.0, f64::max);
+    let boost = |entrant: &Entrant| {
+        if entrant.risk >= 0.0 && entrant.risk < greatest {
+            (greatest / entrant.risk).sqrt().min(MOST_BOOST)
+        } else {
+            1.0
+        }
+    };
+    entrants.iter().map(boost).collect()
 }
 
 fn prove(
@@ -81,6 +112,7 @@ fn prove(
         gauge.purchases(gauge.machine, request, &candidates, &market.prices, market.most)?;
     Ok(Selection {
         front: found.iter().map(|purchase| purchase.defences.ones().collect()).collect(),
+        boosts: vec![1.0; found.len()],
         is_complete: true,
     })
 }
@@ -90,10 +122,10 @@ pub(super) fn read_all(
     gauge: &Gauge<'_>,
     market: &Market<'_>,
     sets: &[&Set],
-    effort: Effort,
+    effort: &(dyn Fn(usize) -> Effort + Sync),
 ) -> Result<Vec<Reading>, Error> {
     gauge.plan.share_out(&gauge.workers, sets.len(), |index| {
-        gauge.read(market.binding(sets[index]), effort)
+        gauge.read(market.binding(sets[index]), effort(index))
     })
 }
 
@@ -111,12 +143,11 @@ fn enter(
     runs: u64,
 ) -> Result<Vec<Entrant>, Error> {
     sets.retain(|set| set.is_empty() || is_allowed(gauge, market, set));
-    let readings = read_all(
-        gauge,
-        market,
-        &Vec::from_iter(&sets),
-        Effort { runs, stream: 1, alpha: ONE_ERROR },
-    )?;
+    let readings = read_all(gauge, market, &Vec::from_iter(&sets), &|_| Effort {
+        runs,
+        stream: 1,
+        alpha: ONE_ERROR,
+    })?;
     let entrant = |(set, reading): (Set, &Reading)| {
         let mut entrant =
             Entrant { price: market.price(&set), set, risk: 0.0, spread: 0.0, runs: 0 };
@@ -171,10 +202,10 @@ fn survivors(entrants: Vec<Entrant>) -> Vec<Entrant> {
         .map(|entrant| (lag(&entrant), entrant))
         .filter(|(lag, _)| *lag < CLEAR)
         .collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.arrange_by(|a, b| a.0.total_cmp(&b.0));
     let mut kept: Vec<Entrant> =
         ranked.into_iter().take(room).map(|(_, entrant)| entrant).collect();
-    kept.sort_by_key(|entrant| entrant.set.len());
+    kept.arrange_by_key(|entrant| entrant.set.len());
     kept
 }
 

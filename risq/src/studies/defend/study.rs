@@ -48,14 +48,22 @@ fn analyse(gauge: &Gauge<'_>, market: &Market<'_>, request: &Request) -> Result<
     let chosen = || selection.front.iter().cloned().chain([Set::new()]);
     // Noise may yet drop some from the front, so their intervals must all hold at once. A gain needs two.
     let effort = Effort { alpha: full.alpha / (selection.front.len() + 1).max(2) as f64, ..full };
-    measure(gauge, market, chosen(), effort, &mut readings)?;
+    let is_fixed = gauge.aim.sampling().is_some_and(|options| options.runs.is_some());
+    let boosted = |set: &Set| {
+        let place = selection.front.iter().position(|own| own == set).filter(|_| !is_fixed);
+        Effort {
+            runs: (effort.runs as f64 * place.map_or(1.0, |place| selection.boosts[place])) as u64,
+            ..effort
+        }
+    };
+    measure(gauge, market, chosen(), &boosted, &mut readings)?;
     if gauge.plan.is_stopped() && gauge.aim.sampling().is_some() && !selection.front.is_empty() {
         let plan = Plan { hooks: Default::default(), cluster: None, ..gauge.plan.clone() };
         measure(
             &Gauge::new(&plan, gauge.aim, gauge.machine, gauge.goal)?,
             market,
             chosen(),
-            Effort { runs: HASTY_RUNS, ..effort },
+            &|_| Effort { runs: HASTY_RUNS, ..effort },
             &mut readings,
         )?;
     }
@@ -72,7 +80,7 @@ fn analyse(gauge: &Gauge<'_>, market: &Market<'_>, request: &Request) -> Result<
         gauge,
         market,
         variants.filter(|set| is_allowed(gauge, market, set)),
-        effort,
+        &|set| if set.len() > 1 { boosted(best) } else { effort },
         &mut readings,
     )?;
 
@@ -167,12 +175,13 @@ fn measure(
     gauge: &Gauge<'_>,
     market: &Market<'_>,
     sets: impl Iterator<Item = Set>,
-    effort: Effort,
+    effort: &(dyn Fn(&Set) -> Effort + Sync),
     readings: &mut Readings,
 ) -> Result<(), Error> {
     let sets =
         std::collections::BTreeSet::from_iter(sets.filter(|set| !readings.contains_key(set)));
-    let found = read_all(gauge, market, &Vec::from_iter(&sets), effort)?;
+    let listed = Vec::from_iter(&sets);
+    let found = read_all(gauge, market, &listed, &|index| effort(listed[index]))?;
     readings.extend(sets.into_iter().zip(found));
     Ok(())
 }
@@ -255,10 +264,8 @@ fn against_optimal(
     {
         let check = aim.prepare(&plan, &()).and_then(|plan| {
             let smart = Gauge::new(&plan, aim, gauge.machine, 0)?;
-            Ok((
-                smart.describe()?,
-                read_all(&smart, market, &[&Set::new(), best], smart.full_effort()?)?,
-            ))
+            let effort = smart.full_effort()?;
+            Ok((smart.describe()?, read_all(&smart, market, &[&Set::new(), best], &|_| effort)?))
         });
         match check {
             Ok((measured, readings)) => {

@@ -4,6 +4,7 @@
 //! distribution, and the interval of a share of them needs no further allowance.
 
 use super::exposure::Exposure;
+use crate::core::arrange::Arrange;
 use crate::engines::simulation::census::Census;
 use crate::engines::simulation::stats::distribution::quantile;
 use rand::{Rng, RngExt, SeedableRng};
@@ -53,7 +54,7 @@ impl<'a> Urn<'a> {
     fn new(census: &'a Census) -> Self {
         let mut groups: Vec<_> =
             census.groups.iter().map(|group| (&group.nodes[..], group.runs)).collect();
-        groups.sort_by_key(|&(_, runs)| std::cmp::Reverse(runs));
+        groups.arrange_by_key(|&(_, runs)| std::cmp::Reverse(runs));
         Self { left: census.runs, harmful: groups.iter().map(|(_, runs)| runs).sum(), groups }
     }
 

@@ -13,6 +13,8 @@ use crate::studies::plan::Plan;
 use risq_language::binding::Binding;
 
 pub(crate) const DEFAULT_SAMPLES: usize = 1024;
+/// A bar of the tornado is a difference, so its ends get this many times the runs of a single figure.
+const TORNADO_EFFORT: u64 = 4;
 const FEWEST_SAMPLES: usize = 2 * REPLICATES;
 /// The sequences are 65,536 long.
 const MOST_SAMPLES: usize = REPLICATES << 16;
@@ -75,7 +77,8 @@ fn analyse(gauge: &Gauge<'_>, guesses: &Guesses<'_>, samples: usize) -> Result<S
     let at_end = |index: usize| {
         guesses.binding(|place| (place == index / 2).then(|| ends[place][index % 2]))
     };
-    let full = Effort { runs: gauge.without_fixed_runs()?, ..gauge.full_effort()? };
+    let full =
+        Effort { runs: TORNADO_EFFORT * gauge.without_fixed_runs()?, ..gauge.full_effort()? };
     let tornado =
         plan.share_out(&gauge.workers, 2 * count + 1, |index| gauge.read(at_end(index), full))?;
     let at_defaults = tornado.get(2 * count).ok_or(Error::Cancelled)?;

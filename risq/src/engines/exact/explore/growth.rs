@@ -1,5 +1,6 @@
 //! Explains why a chain is too large.
 
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::engines::exact::state_space::Packing;
 use foldhash::HashSet;
@@ -20,7 +21,7 @@ pub(super) fn cause(machine: &Machine, packing: &Packing, keys: &[u64]) -> Strin
         })
         .filter(|(count, _)| *count > 0)
         .collect();
-    growing.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
+    growing.arrange_by_key(|(count, _)| std::cmp::Reverse(*count));
     let names: Vec<&str> = growing.iter().take(MOST_NAMES).map(|(_, name)| name.as_str()).collect();
     let verb = if names.len() == 1 { "keeps" } else { "keep" };
     let numbers = format!("{} {verb} growing or taking new values", names.join(" and "));

@@ -2,6 +2,7 @@
 
 use super::process::{Choice, Process};
 use crate::Error;
+use crate::core::arrange::Arrange;
 use crate::engines::exact::memory::{extend, filled, push};
 use crate::engines::exact::state_space::{Edges, StateSpace};
 use fixedbitset::FixedBitSet;
@@ -30,7 +31,7 @@ pub(super) fn chain(
         extend(&mut chain.keys, &graph.keys[state * width..][..width])?;
         let mut arrows =
             Vec::from_iter(chosen(state).iter().flat_map(|choice| process.arrows(choice)));
-        arrows.sort_by_key(|arrow| arrow.target);
+        arrows.arrange_by_key(|arrow| arrow.target);
         for arrows in arrows.chunk_by(|one, next| one.target == next.target) {
             let target = arrows[0].target;
             if numbers[target] == UNSEEN {

@@ -5,6 +5,7 @@
 //! contribute most to the chance of success are spelt out first.
 
 use super::strategy::Strategy;
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use crate::{PlanBranch, PlanStep};
 use risq_language::model::Action;
@@ -114,7 +115,7 @@ impl Writer<'_> {
                 )),
             }
         }
-        outcomes.sort_by(|a, b| {
+        outcomes.arrange_by(|a, b| {
             self.strategy.chances[b.1]
                 .total_cmp(&self.strategy.chances[a.1])
                 .then(matches!(b.0, Action::Succeed(_)).cmp(&matches!(a.0, Action::Succeed(_))))

@@ -3,6 +3,7 @@
 //! Node `n` has the children `2n` and `2n + 1`. A sum is always recomputed from its children, never
 //! adjusted, so a huge rate that comes and goes leaves no error behind.
 
+use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
 use risq_language::program::GROUP;
 use std::cmp::Reverse;
@@ -25,7 +26,7 @@ impl Shape {
         let width = |pool: usize| (first_group[pool + 1] - first_group[pool]).next_power_of_two();
         let mut by_width: Vec<usize> = (0..first_group.len() - 1).collect();
         // Placing the widest first keeps every subtree aligned.
-        by_width.sort_by_key(|&pool| Reverse(width(pool)));
+        by_width.arrange_by_key(|&pool| Reverse(width(pool)));
         let first_group_node =
             by_width.iter().map(|&pool| width(pool)).sum::<usize>().next_power_of_two();
         let mut shape = Self {

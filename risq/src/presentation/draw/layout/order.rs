@@ -4,6 +4,7 @@
 //! the barycentre heuristic.
 
 use super::layers::{Item, Layers};
+use crate::core::arrange::Arrange;
 
 const SWEEPS: usize = 12;
 
@@ -74,7 +75,7 @@ fn sort_by_neighbours<'a>(
     if turn_ties {
         moving.reverse();
     }
-    moving.sort_by(|a, b| a.0.total_cmp(&b.0));
+    moving.arrange_by(|a, b| a.0.total_cmp(&b.0));
     for (slot, (_, item)) in rank.iter_mut().filter(|item| moves(**item)).zip(moving) {
         *slot = item;
     }

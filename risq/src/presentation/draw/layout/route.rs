@@ -7,6 +7,7 @@
 
 use super::layers::{Item, Layers};
 use super::{Frame, Layout, Outline, Point, Route, Size, place};
+use crate::core::arrange::Arrange;
 
 const PORT_GAP: f64 = 16.0;
 /// The part of a side that wires may meet.
@@ -106,7 +107,7 @@ impl<'a> Sheet<'a> {
         let mut ports: Vec<_> = chains.iter().map(|c| vec![[0.0; 2]; c.items.len() - 1]).collect();
         for (item, sides) in sides.into_iter().enumerate() {
             for mut side in sides {
-                side.sort_by(|a, b| self.centres[a.0].total_cmp(&self.centres[b.0]));
+                side.arrange_by(|a, b| self.centres[a.0].total_cmp(&self.centres[b.0]));
                 let (others, ends): (Vec<usize>, Vec<_>) = side.into_iter().unzip();
                 for ((chain, leg, end), port) in ends.into_iter().zip(self.spread(item, &others)) {
                     ports[chain][leg][end] = port;

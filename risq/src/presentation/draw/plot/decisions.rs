@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::chart::{Chart, rule};
 use super::series::{LOOKS, Sample, Series};
+use crate::core::arrange::Arrange;
 use crate::presentation::draw::canvas::{Anchor, Picture, paragraph};
 use crate::presentation::draw::layout::{Point, Size};
 use crate::presentation::draw::text::{Line, Style, widest};
@@ -26,7 +27,7 @@ impl Room {
         if self == Self::Report {
             Size { width: 928.0, height: 300.0 }
         } else {
-            Size { width: 400.0, height: 150.0 }
+            Size { width: 400.0, height: 170.0 }
         }
     }
 }
@@ -60,7 +61,7 @@ pub fn exceedance(loss: &YearlyLoss, room: Room) -> String {
     });
     let notes =
         Vec::from_iter((room == Room::Report).then(|| "The band shows sampling error.".to_owned()));
-    let title = "Chance that a year costs more than".to_owned();
+    let title = "The chance that a year costs more".to_owned();
     Chart {
         title,
         notes,
@@ -110,7 +111,7 @@ pub fn tornado(
         body += &paragraph(&[label], Point { x: left - 14.0, y: top - 1.0 }, Anchor::End);
         let mut bars = [(guess.at_low, colours[0]), (guess.at_high, colours[1])];
         // Where both lie on one side, the shorter must stay in sight.
-        bars.sort_by(|a, b| (b.0 - centre).abs().total_cmp(&(a.0 - centre).abs()));
+        bars.arrange_by(|a, b| (b.0 - centre).abs().total_cmp(&(a.0 - centre).abs()));
         body.extend(bars.map(|(end, colour)| bar(place(centre), place(end), top, colour)));
     }
     body += &rule([(place(centre), 0.0), (place(centre), bottom)], "#1c2430");

@@ -1,5 +1,6 @@
 //! One curve and its confidence band.
 
+use crate::core::arrange::Arrange;
 use crate::presentation::draw::shapes::coordinates;
 use crate::{Guarantee, Row};
 
@@ -47,7 +48,7 @@ impl Series {
             Sample { x, value: row.value, band }
         });
         let mut samples: Vec<Sample> = samples.collect();
-        samples.sort_by(|a, b| a.x.total_cmp(&b.x));
+        samples.arrange_by(|a, b| a.x.total_cmp(&b.x));
         let thinned = samples.len() > 2 * STRETCHES;
         Self {
             name,
