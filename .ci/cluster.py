@@ -3,7 +3,7 @@
 
 usage: cluster.py BANK_ROBBERY_BINARY [--speed]
 
-The binary must have been built with the `mpi` feature. `--speed` times two ranks against one
+The binary, and `invoice_fraud` beside it, must have been built with the `mpi` feature. `--speed` times two ranks against one
 instead of testing.
 """
 
@@ -27,8 +27,8 @@ ENDLESS = "estimate --query 1 --runs 1000000000000 --format json"
 BINARY = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(__doc__)
 
 
-def command(*arguments_of_each_rank: str) -> list[str]:
-    parts = [[":", "-np", "1", BINARY, *each.split()] for each in arguments_of_each_rank]
+def command(*arguments_of_each_rank: str, binary: str = BINARY) -> list[str]:
+    parts = [[":", "-np", "1", binary, *each.split()] for each in arguments_of_each_rank]
     return MPIRUN + [word for part in parts for word in part][1:]
 
 
@@ -67,6 +67,20 @@ def a_report_is_that_of_one_process() -> None:
     shared = run(command(arguments, arguments))
     assert shared.returncode == 0, shared
     assert shared.stdout == run([BINARY, *arguments.split()]).stdout
+
+
+def decisions_are_those_of_one_process() -> None:
+    binary = str(Path(BINARY).with_name("invoice_fraud"))
+    for arguments in [
+        "routes --runs 20000 --format json",
+        "defend --price Price --budget 12 --runs 4000 --format json",
+        "sensitivity --samples 16 --runs 500 --format json",
+        "loss --runs 30000 --format json",
+        "brief --price Price --budget 5 --runs 2000",
+    ]:
+        shared = run(command(arguments, arguments, binary=binary))
+        assert shared.returncode == 0, shared
+        assert shared.stdout == run([binary, *arguments.split()]).stdout, arguments
 
 
 def a_log_is_that_of_one_process() -> None:
@@ -130,6 +144,7 @@ def speed() -> None:
 TESTS: list[Callable[[], None]] = [
     ranks_give_the_bits_of_one_process,
     a_report_is_that_of_one_process,
+    decisions_are_those_of_one_process,
     a_log_is_that_of_one_process,
     a_failure_is_reported_once_and_ends_the_job,
     a_killed_rank_ends_the_job,

@@ -90,10 +90,10 @@ test_new_and_check() {
     expect 1 'exists already' "$risq" new Office
     expect 0 'no errors' "$risq" check Office.bbt
     [[ -z $("$risq" check Office.bbt 2>&1 >/dev/null) ]] || fail "the starter model has warnings"
-    sed 's/succ(Phish)/succ(Phsh)/' Office.bbt >'my typo.bbt'
+    sed 's/Phish -> /Phsh -> /' Office.bbt >'my typo.bbt'
     expect 1 '--> my typo.bbt:' "$risq" check 'my typo.bbt'
     expect 1 'Phish' "$risq" run 'my typo.bbt'
-    sed 's/Phish Guess/Phish Spare Guess/' Office.bbt >spare.bbt
+    sed 's/begin attack nodes/\0 Spare/' Office.bbt >spare.bbt
     expect 0 'warning: ' "$risq" check spare.bbt
     expect 1 'cannot read' "$risq" check missing.bbt
     expect 0 'StealData' env PATH=/nowhere "$risq" run Office.bbt

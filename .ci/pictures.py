@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks the examples' pictures with Graphviz, and their reports in Chromium.
+"""Checks the examples' pictures with Graphviz, and their reports and briefs in Chromium.
 
 usage: pictures.py FOLDER_OF_EXAMPLE_BINARIES [--update]
 
@@ -27,6 +27,8 @@ ROOT = Path(__file__).resolve().parent.parent
 PATIENCE = 120
 SCREEN = (1280, 800)
 SHAPES = {"attack": "ellipse", "defence": "box", "countermeasure": "diamond"}
+# In inches.
+PAPERS = {"A4": (8.27, 11.69), "Letter": (8.5, 11.0)}
 SVG = "{http://www.w3.org/2000/svg}"
 
 # Runs in the page and only measures; the checks are below.
@@ -43,6 +45,7 @@ MEASURE = """(() => {
       y => !shape.isPointInFill(new DOMPoint(x, y))));
   };
   return {
+    text: document.body.innerText,
     overflow: all(document, 'main').some(main => main.scrollWidth > main.clientWidth),
     sections: all(document, 'section').map(each => each.id || each.className),
     headlines: all(document, '.card strong').map(box),
@@ -221,7 +224,7 @@ def check_report(browser: Browser, page: Path) -> Json:
     complaints = browser.heard("Log.entryAdded")
     require(not complaints, f"{page.name}: Chromium says {complaints}")
     require(not found["overflow"], f"{page.name} runs over its margin")
-    order = r"headlines (query )+diagram deadlocks warnings behaviour reproduce"
+    order = r"headlines (query )+diagram (\w+ )+deadlocks warnings behaviour reproduce"
     sections = " ".join(found["sections"])
     require(re.fullmatch(order, sections), f"{page.name} has the sections {sections}")
     on_screen = [0 < box["bottom"] < SCREEN[1] for box in found["headlines"]]
@@ -244,6 +247,50 @@ def check_example(browser: Browser, binary: Path, scratch: Path) -> None:
     check_report(browser, page)
 
 
+def count_pages(browser: Browser, paper: str) -> int:
+    width, height = PAPERS[paper]
+    printed = browser.call("Page.printToPDF", paperWidth=width, paperHeight=height)
+    return len(re.findall(rb"/Type /Page\b", base64.b64decode(printed["data"])))
+
+
+def check_brief(browser: Browser, page: Path, sections: str, phrases: list[str]) -> None:
+    found = browser.measure(page)
+    require(" ".join(found["sections"]) == sections, f"{page.name} has {found['sections']}")
+    require(found["outside"] == 0, f"{page.name} has a script or refers outside")
+    for phrase in phrases:
+        require(phrase in found["text"], f"{page.name} does not say `{phrase}`")
+    require(not re.search(r"has\(|value\(|P\(", found["text"]), f"{page.name} shows syntax")
+    for paper in PAPERS:
+        require(count_pages(browser, paper) == 1, f"{page.name} is not one page of {paper}")
+
+
+def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) -> None:
+    page, tree = scratch / "brief.html", scratch / "tree.xml"
+    run(folder / "bank_upgrades", "brief", "--price=Price", "--budget=70", "--output", page)
+    phrases = ["Rob the bank", "17%", "65%", "A time lock, Steel walls"]
+    check_brief(browser, page, "likelihood routes defend", phrases)
+
+    steps = "".join(f"<node><label>{label}</label></node>" for label in ("Pick it", "Break it"))
+    tree.write_text(f"<adtree><node><label>Open the safe</label>{steps}</node></adtree>")
+    run(folder.parent / "risq", "brief", tree, "--output", page)
+    check_brief(browser, page, "likelihood routes diagram", ["Open the safe", "Pick it"])
+    require("%" not in browser.measure(page)["text"], "a tree with no numbers gets a probability")
+
+    run(folder / "invoice_fraud", "brief", "--price=Price", "--budget=40", "--output", page)
+    phrases = ["Money is gone for good", "a year", "budget of 40", "Sampling error", "patience"]
+    check_brief(browser, page, "likelihood loss routes defend guesses", phrases)
+    shown = ROOT / "docs" / "images" / "brief.html"
+    if update:
+        shown.write_bytes(page.read_bytes())
+        body = "JSON.parse(JSON.stringify(document.body.getBoundingClientRect()))"
+        box = browser.call("Runtime.evaluate", expression=body, returnByValue=True)
+        clip = {key: box["result"]["value"][key] for key in ("x", "y", "width", "height")}
+        clip["scale"] = 1.5
+        shot = browser.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
+        shown.with_suffix(".png").write_bytes(base64.b64decode(shot["data"]))
+    require(shown.read_bytes() == page.read_bytes(), "the README's brief is out of date")
+
+
 def check_bank_robbery(browser: Browser, binary: Path, scratch: Path) -> None:
     sweep, exact = scratch / "sweep.html", scratch / "exact.html"
     settings = ("--set", "Budget=0:200:10", "--set", "LockDownEffect=0.3,0.9")
@@ -252,9 +299,8 @@ def check_bank_robbery(browser: Browser, binary: Path, scratch: Path) -> None:
     run(binary, "report", "--exact", "--output", exact)
     headline = check_report(browser, exact)["headlines"][0]["text"]
     require(headline == "16.7%", f"one robbery in six succeeds, not {headline}")
-    printed = base64.b64decode(browser.call("Page.printToPDF")["data"])
-    pages = len(re.findall(rb"/Type /Page\b", printed))
-    require(2 <= pages <= 5, f"the bank robbery's report prints on {pages} pages")
+    pages = count_pages(browser, "Letter")
+    require(2 <= pages <= 8, f"the bank robbery's report prints on {pages} pages")
 
 
 def check_images(binary: Path, update: bool) -> None:
@@ -289,6 +335,7 @@ def main() -> None:
         for name in names:
             check_example(browser, folder / name, Path(scratch))
         check_bank_robbery(browser, folder / "bank_robbery", Path(scratch))
+    check_briefs(browser, folder, Path(scratch), arguments.update)
     print(f"pictures and reports are in order: {', '.join(names)}")
 
 

@@ -5,7 +5,8 @@ usage: storm.py FOLDER...          the examples, the awkward model and the `risq
        storm.py --models FILE...   these model binaries
 
 For each attacker and each format that Storm reads, Storm answers the model's own queries as far as
-labels and rewards can express them, and must agree with `exact`.
+labels and rewards can express them, and must agree with `exact`. It also solves exported decision
+processes, and must agree with `exact --optimal`.
 """
 
 import json
@@ -46,6 +47,14 @@ FILES = [
     ("field/wide.bbt", []),
     ("field/wide.bbt", ["--set=Unit=100000", "--set=Step=1000"]),
     ("cases/words.bbt", []),
+]
+# Model files for the optimal attacker, each with its goal and settings.
+PROCESSES = [
+    ("../examples/bank_upgrades.bbt", "RobBank", []),
+    ("../examples/bank_upgrades.bbt", "RobBank", ["--with=all"]),
+    ("../risq/src/bin/risq/starter.bbt", "StealData", ["--with=Firewall"]),
+    ("compatibility/decisions.bbt", "Enter", ["--attacker=Child"]),
+    ("cases/campaign3.bbt", "Goal", []),
 ]
 # The label that each condition of the awkward model must end up with.
 AWKWARD_LABELS = {
@@ -188,6 +197,19 @@ def check_model(binary: Path, settings: list[str]) -> Iterator[str]:
             yield from compare(binary, ["--attacker", attacker, *settings], outcomes, Path(folder))
 
 
+def check_process(binary: Path, goal: str, settings: list[str]) -> Iterator[str]:
+    queries = [f"--ask=when has({goal}) : {{}}", f"--ask=from 12 to 12 by 1 : {{{goal}}}"]
+    answers = run(binary, "exact", *settings, "--optimal", *queries, "--format", "json")
+    ever, soon = (outcome["rows"][0]["value"] for outcome in json.loads(answers)["results"])
+    wanted = [Check(f'Pmax=? [F "{goal}"]', ever), Check(f'Pmax=? [F<=12 "{goal}"]', soon)]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("storm-explicit", "drn"):
+            path = Path(folder) / f"process.{FORMATS[name]}"
+            run(binary, "export", *settings, "--optimal", "--format", name, "--output", path)
+            yield from faults(path, load(path), wanted)
+    print(*settings, "--optimal", f"({ever:.6f}, {soon:.6f})")
+
+
 def find(name: str, folders: list[str]) -> Path:
     for folder in folders:
         if (path := Path(folder).absolute() / name).is_file():
@@ -207,6 +229,10 @@ def main(arguments: list[str]) -> int:
     count = 0
     for binary, settings in jobs:
         for fault in check_model(binary, settings):
+            print("  WRONG:", fault)
+            count += 1
+    for file, goal, rest in [] if arguments[0] == "--models" else PROCESSES:
+        for fault in check_process(find("risq", arguments), goal, [str(TESTS / file), *rest]):
             print("  WRONG:", fault)
             count += 1
     print(f"{count} disagreements with Storm")

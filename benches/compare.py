@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Measures the figures of docs/performance.md in one run, and prints them as Markdown tables.
 
-usage: benches/compare.py [simulation] [process] [exact] [build] [campaign7]
+usage: benches/compare.py [simulation] [process] [exact] [optimal] [attacks] [build] [campaign7]
 
 Without arguments it measures all but campaign7, which needs several gigabytes. It works in
-target/compare, where it installs stormpy with pip. Run it on an idle Linux machine.
+target/compare, where it installs stormpy with pip. `attacks` needs Debian's scram. Run it on an
+idle Linux machine.
 """
 
 import json
@@ -20,6 +21,7 @@ from typing import Any
 
 import campaign
 import campaign_prism
+import trees
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target/compare"
@@ -132,13 +134,13 @@ def process() -> None:
     table(["Runs", "Peak MB"], rows)
 
 
-def storm(model: str, formula: str) -> tuple[Any, float]:
+def storm(model: str, formula: str, file: str = "model.pm") -> tuple[Any, float]:
     python = WORK / "venv/bin/python"
     if not python.exists():
         venv.create(WORK / "venv", with_pip=True)
     run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "stormpy==2.0.0")
-    (WORK / "model.pm").write_text(model)
-    finished = run(python, ROOT / "benches/time_storm.py", "model.pm", formula)
+    (WORK / file).write_text(model)
+    finished = run(python, ROOT / "benches/time_storm.py", file, formula)
     return json.loads(finished.output.splitlines()[-1]), finished.megabytes
 
 
@@ -170,6 +172,38 @@ def exact() -> None:
     table(["Model", "States", "One thread", "Two threads", "Storm", "Storm / one thread"], rows)
 
 
+def optimal() -> None:
+    five = binary("campaign5")
+    exported = run(five, "export", "--optimal", "--format", "drn").output
+    options: list[Argument] = ["--query", 2, "--threads", 1, "--format", "json"]
+    [ours] = fastest(5, [five, "exact", "--optimal", *options])
+    peer, _ = storm(exported, 'Pmax=? [F "Goal"]', "model.drn")
+    if abs(ours.outcome()["rows"][0]["value"] - peer["value"]) > 1e-5:
+        sys.exit(f"Storm's answer differs: {peer}")
+    times = [ours.seconds, peer["seconds"], peer["seconds"] / ours.seconds]
+    row = ["campaign 5", f"{peer['states']:,}", *(f"{each:.2f}" for each in times)]
+    table(["Model", "States", "One thread, s", "Storm, s", "Storm / one thread"], [row])
+
+
+def attacks() -> None:
+    run("cargo", "build", "--quiet", "--release", "--package", "risq", folder=ROOT)
+    ours: list[Argument] = [ROOT / "target/release/risq", "attacks", "tree.bbt", "--threads=1"]
+    theirs = ["scram", "--bdd", "--probability", "true", "-l", "1", "tree.xml"]
+    rows = []
+    for steps in [81, 729, 6561]:
+        tree = trees.generate(steps)
+        (WORK / "tree.bbt").write_text(tree.model())
+        (WORK / "tree.xml").write_text(tree.open_psa())
+        risq, scram = fastest(5, [*ours, "--format=json"], theirs)
+        peer = float(scram.output.split(' probability="')[1].split('"')[0])
+        if abs(risq.outcome()["probability"] - peer) > 1e-5 * peer:
+            sys.exit(f"SCRAM's answer differs: {peer}")
+        count = f"about 1e{len(risq.outcome()['count']) - 1}"
+        times = [risq.seconds * 1e3, scram.seconds * 1e3, scram.seconds / risq.seconds]
+        rows.append([f"{steps:,}", count, *(f"{each:.1f}" for each in times)])
+    table(["Steps", "Minimal attacks", "risq, ms", "SCRAM, ms", "SCRAM / risq"], rows)
+
+
 def campaign7() -> None:
     rows = []
     for name in ["campaign6", "campaign7"]:
@@ -197,7 +231,7 @@ def build() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in [simulation, process, exact, build, campaign7]
+    part.__name__: part for part in [simulation, process, exact, optimal, attacks, build, campaign7]
 }
 
 if __name__ == "__main__":

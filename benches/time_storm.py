@@ -1,6 +1,6 @@
-"""Times Storm on one property of a PRISM file, and prints the value and seconds as JSON.
+"""Times Storm on one property of a PRISM or DRN file, and prints the value and seconds as JSON.
 
-usage: time_storm.py MODEL.pm PROPERTY      (needs stormpy; compare.py installs it)
+usage: time_storm.py MODEL PROPERTY      (needs stormpy; compare.py installs it)
 """
 
 import json
@@ -12,8 +12,10 @@ import stormpy  # type: ignore[import-untyped,import-not-found,unused-ignore]
 
 def main(path: str, formula: str) -> None:
     start = time.perf_counter()
-    program = stormpy.parse_prism_program(path, prism_compatibility=True)
-    model = stormpy.build_model(program)
+    if path.endswith(".drn"):
+        model = stormpy.build_model_from_drn(path)
+    else:
+        model = stormpy.build_model(stormpy.parse_prism_program(path, prism_compatibility=True))
     result = stormpy.model_checking(model, stormpy.parse_property(formula))
     value = result.get_value(model.initial_states[0])
     seconds = time.perf_counter() - start

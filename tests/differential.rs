@@ -26,6 +26,7 @@ macro_rules! models {
             #[test]
             fn $test() {
                 assert_engines_agree::<$model>();
+                assert_the_optimum_is_no_worse::<$model>();
             }
         )*
     };
@@ -102,6 +103,25 @@ fn assert_engines_agree<M: Model>() {
         }
     }
     assert!(telling >= 10, "too little happens in {} for it to test anything", M::NAME);
+}
+
+/// The random attacker is one strategy among those that the optimal one may choose.
+fn assert_the_optimum_is_no_worse<M: Model>() {
+    let study = Study::<M>::new().all_attackers().keep_going();
+    let random = study.exact(&Exact::new()).unwrap().outcomes;
+    let optimal = study.exact(&Exact::new().optimal()).unwrap().outcomes;
+    assert!(!optimal.is_empty());
+    for optimal in &optimal {
+        let is_same =
+            |other: &&Outcome| (&other.attacker, other.query) == (&optimal.attacker, optimal.query);
+        let pairs = optimal.rows.iter().zip(&random.iter().find(is_same).unwrap().rows);
+        // Of a `when` query, only the first row is made greatest.
+        let maxima = if optimal.condition.is_some() { 1 } else { usize::MAX };
+        for (best, row) in pairs.take(maxima) {
+            let floor = row.value.map(|value| value - 1e-9 * value.abs().max(1.0));
+            assert!(best.value >= floor, "{}: {best:?} against {row:?}", M::NAME);
+        }
+    }
 }
 
 fn agrees(truth: &Row, row: &Row, exact: &Outcome) -> bool {

@@ -74,8 +74,12 @@ def answers(attacker: str) -> list[tuple[int, str, object, Fraction]]:
     for query, (condition, names) in enumerate(waits, 2):
         reached = on_arrival(attacker, condition, lambda _s, _now: 1)
         rows.append((query, "P(reached)", "", reached))
-        rows += [(query, n, "", on_arrival(attacker, condition, values[n]) / reached) for n in names]
-    return rows + [(5, n, "", at_step(attacker, LAST_STEP, values[n])) for n in ("deadlocked", "Door")]
+        rows += [
+            (query, n, "", on_arrival(attacker, condition, values[n]) / reached) for n in names
+        ]
+    return rows + [
+        (5, n, "", at_step(attacker, LAST_STEP, values[n])) for n in ("deadlocked", "Door")
+    ]
 
 
 writer = csv.writer(sys.stdout, lineterminator="\n")

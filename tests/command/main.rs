@@ -1,12 +1,16 @@
 //! The `risq` command, with no cargo on the PATH and no cache. `.ci/packaging.sh` tests it with both.
 
+mod adtool;
 mod advice;
 mod answers;
+mod decisions;
 mod other_tools;
 #[cfg(unix)]
 mod safety;
+mod trees;
 
 use risq::Results;
+use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use tempfile::TempDir;
@@ -85,9 +89,22 @@ impl Desk {
         finished
     }
 
+    /// The first result of a command that must succeed.
+    #[track_caller]
+    fn first(&self, line: &str) -> Value {
+        let json = self.expect(&format!("{line} --format json"), 0, &[]).stdout;
+        serde_json::from_str::<Value>(&json).unwrap()["results"][0].take()
+    }
+
     #[track_caller]
     fn results(&self, line: &str, status: i32) -> Results {
         serde_json::from_str(&self.expect(&format!("{line} --format json"), status, &[]).stdout)
             .unwrap()
     }
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+    let is_near = value.as_f64().is_some_and(|value| (value - expected).abs() <= tolerance);
+    assert!(is_near, "{value} is not {expected}");
 }

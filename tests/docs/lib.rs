@@ -9,6 +9,7 @@ macro_rules! pages {
 }
 
 pages! {
+    decisions: "../../docs/decisions.md",
     language: "../../docs/language.md",
     library: "../../docs/library.md",
     readme: "../../README.md",

@@ -1,6 +1,6 @@
 risq::risqflan! {
     begin model Broken
-        begin attack nodes A end attack nodes
+        begin attack nodes A A end attack nodes
     end model
 }
 

@@ -8,6 +8,7 @@ mod mutations;
 mod notes;
 mod saved_files;
 mod syntax_errors;
+mod trees;
 mod warnings;
 mod words;
 

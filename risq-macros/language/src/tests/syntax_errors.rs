@@ -158,10 +158,7 @@ fn a_broken_frame_draws_one_error() {
     check(
         Level::Error,
         &[
-            (
-                "begin model ⟦M⟧ begin attack nodes end attack nodes end model",
-                "no `attacker behaviour`",
-            ),
+            ("begin model ⟦M⟧ begin actions end actions end model", "no `attack nodes`"),
             ("⟦⟧// no model", "expected `begin model`"),
         ],
     );

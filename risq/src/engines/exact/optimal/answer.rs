@@ -1,6 +1,6 @@
 //! One question in one scenario, for the optimal attacker.
 
-use super::process::{Process, plain_register};
+use super::mdp::{Process, plain_register};
 use super::strategy::Strategy;
 use super::{horizon, plan};
 use crate::core::question::{Steps, Timing};

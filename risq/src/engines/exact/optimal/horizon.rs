@@ -3,7 +3,7 @@
 //! With `k` steps to go, a state is worth its best choice's mean of the values with `k - 1` to go. That does not
 //! depend on when the run began, so one pass serves all rows of a property, unless it reads `steps`.
 
-use super::process::{Process, plain_register};
+use super::mdp::{Process, plain_register};
 use crate::core::question::{Measure, Steps};
 use crate::engines::exact::Job;
 use crate::engines::exact::memory::collect;

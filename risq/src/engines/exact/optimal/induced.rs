@@ -1,6 +1,6 @@
 //! The Markov chain that a decision process becomes under one strategy.
 
-use super::process::{Choice, Process};
+use super::mdp::{Choice, Process};
 use crate::Error;
 use crate::core::arrange::Arrange;
 use crate::engines::exact::memory::{extend, filled, push};

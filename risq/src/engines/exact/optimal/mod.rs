@@ -11,12 +11,12 @@ mod evaluate;
 mod horizon;
 mod induced;
 mod local;
+mod mdp;
 mod plan;
-mod process;
 mod reach;
 mod strategy;
 mod thrift;
 
 pub(crate) use answer::answer;
-pub(crate) use process::Process;
+pub(crate) use mdp::Process;
 pub(crate) use strategy::Strategy;

@@ -7,7 +7,7 @@
 
 use super::end_components::classes;
 use super::local::Local;
-use super::process::Process;
+use super::mdp::Process;
 use crate::engines::exact::Job;
 use crate::engines::exact::memory::filled;
 use crate::engines::exact::solve::Components;

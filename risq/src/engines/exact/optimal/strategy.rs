@@ -1,6 +1,6 @@
 //! The optimal attacker's strategy for a `when` query.
 
-use super::process::{Choice, Process};
+use super::mdp::{Choice, Process};
 use super::thrift::{self, Cost};
 use super::{induced, reach};
 use crate::Error;

@@ -5,7 +5,7 @@
 //! get on, since circling keeps the probability for ever and attains nothing.
 
 use super::local::Local;
-use super::process::{Arrow, Choice, Process, plain_register};
+use super::mdp::{Arrow, Choice, Process, plain_register};
 use crate::Error;
 use crate::core::question::Measure;
 use crate::engines::exact::Job;

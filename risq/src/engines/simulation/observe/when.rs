@@ -112,8 +112,10 @@ impl Observer<'_> {
         let step = if self.condition_reads_steps { now.saturating_add(1) } else { 0 };
         let claim = Claim { watched: condition.probe.op(), allowed: Interval::FALSE, step };
         let saving = (self.max_steps - now).saturating_mul(batch.step_cost());
-        // Beside the steps of many runs one search costs next to nothing, and a find pays for more.
-        let (mut hopeless, mut free_tries) = (Vec::new(), usize::from(batch.live >= 256));
+        // Beside many steps one search costs little, and a find pays for more.
+        let steps_until_next_search = (batch.live as u64).saturating_mul(now);
+        let (mut hopeless, mut free_tries) =
+            (Vec::new(), usize::from(steps_until_next_search >= 256));
         if now == self.max_steps && batch.live > 0 {
             // An undecided run widens the answer, so here searches may take as long as the steps did.
             lookahead.grant(batch.steps_taken * batch.step_cost());
