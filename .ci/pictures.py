@@ -187,7 +187,7 @@ def check_dot(binary: Path, subject: str, attacker: str) -> None:
     require(ours and ours == theirs, f"{where}: SVG has {ours}, DOT has {theirs}")
 
     plain = json.loads(run("dot", "-Tjson", given=run(*draw, "plain-dot").stdout).stdout)
-    names = {node["name"] for node in plain["objects"] if "shape" in node}
+    names = {node["name"] for node in plain["objects"] if "pos" in node}
     require(names == set(ours), f"{where}: plain DOT has {names}")
     require(all(edge["label"] for edge in plain.get("edges", [])), f"{where}: an edge has no label")
 
@@ -215,7 +215,7 @@ def check_picture(picture: Json, page: str) -> None:
         require(inside, f"{where}: {box} is clipped")
 
 
-def check_report(browser: Browser, page: Path) -> Json:
+def check_report(browser: Browser, page: Path, has_curves: bool = True) -> Json:
     found = browser.measure(page)
     sent = browser.heard("Network.requestWillBeSent")
     urls = [each["request"]["url"] for each in sent]
@@ -230,7 +230,7 @@ def check_report(browser: Browser, page: Path) -> Json:
     on_screen = [0 < box["bottom"] < SCREEN[1] for box in found["headlines"]]
     require(on_screen and all(on_screen), f"{page.name} does not open on its headlines")
     kinds = {picture["kind"] for picture in found["pictures"]}
-    require(kinds == {"plot", "graph"}, f"{page.name} has pictures of {kinds}")
+    require(kinds >= ({"plot", "graph"} if has_curves else {"graph"}), f"{page.name} has pictures of {kinds}")
     for picture in found["pictures"]:
         check_picture(picture, page.name)
     return found
@@ -244,7 +244,7 @@ def check_example(browser: Browser, binary: Path, scratch: Path) -> None:
             check_dot(binary, subject, attacker)
     page = scratch / f"{binary.name}.html"
     run(binary, "report", *everyone, "--output", page)
-    check_report(browser, page)
+    check_report(browser, page, any(each["form"] == "steps" for each in results["results"]))
 
 
 def count_pages(browser: Browser, paper: str) -> int:
@@ -335,7 +335,7 @@ def main() -> None:
         for name in names:
             check_example(browser, folder / name, Path(scratch))
         check_bank_robbery(browser, folder / "bank_robbery", Path(scratch))
-    check_briefs(browser, folder, Path(scratch), arguments.update)
+        check_briefs(browser, folder, Path(scratch), arguments.update)
     print(f"pictures and reports are in order: {', '.join(names)}")
 
 

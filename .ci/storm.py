@@ -147,6 +147,9 @@ def solve(model: Any, formula: str) -> float:
     direct.solver().set_linear_equation_solver_type(
         stormpy.environments.EquationSolverType.ELIMINATION
     )
+    optimiser = direct.solver().min_max()
+    optimiser.method = stormpy.environments.MinMaxMethod.OPTIMISTIC_VALUE_ITERATION
+    optimiser.precision = stormpy.environments.Rational(1e-12)
     result = stormpy.model_checking(model, stormpy.parse_property(formula), environment=direct)
     return float(result.get_value(model.initial_states[0]))
 

@@ -9,7 +9,7 @@ risq::risqflan! {
         begin chance actions caught end chance actions
         begin attacker behaviour
             begin attack attacker = Eve states = s transitions = s -(attempt(Wall), 1)-> s end attack
-            begin attack attacker = Mallory tries = 0 end attack
+            
         end attacker behaviour
     end model
 }
@@ -19,6 +19,7 @@ risq::risqflan! {
         begin attack nodes A "One title" "and another" end attack nodes
         begin attributes Skill = most {A = 1} end attributes
         begin parameters Effect = 0.5 ~ normal(0.5, 0.1) end parameters
+        begin attacker behaviour begin attack attacker = Eve tries = 0 end attack end attacker behaviour
     end model
 }
 
