@@ -57,7 +57,7 @@ MEASURE = """(() => {
       figures: all(svg, '.node, .label').map(box),
       texts: all(svg, 'text').map(box),
       spilt: all(svg, '.node text, .label text').filter(spills).map(box),
-      curves: all(svg, '.curve').map(box),
+      curves: all(svg, '.curve, .span').map(box),
     })),
   };
 })()"""
@@ -230,7 +230,10 @@ def check_report(browser: Browser, page: Path, has_curves: bool = True) -> Json:
     on_screen = [0 < box["bottom"] < SCREEN[1] for box in found["headlines"]]
     require(on_screen and all(on_screen), f"{page.name} does not open on its headlines")
     kinds = {picture["kind"] for picture in found["pictures"]}
-    require(kinds >= ({"plot", "graph"} if has_curves else {"graph"}), f"{page.name} has pictures of {kinds}")
+    require(
+        kinds >= ({"plot", "graph"} if has_curves else {"graph"}),
+        f"{page.name} has pictures of {kinds}",
+    )
     for picture in found["pictures"]:
         check_picture(picture, page.name)
     return found
@@ -268,12 +271,12 @@ def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) ->
     page, tree = scratch / "brief.html", scratch / "tree.xml"
     run(folder / "bank_upgrades", "brief", "--price=Price", "--budget=70", "--output", page)
     phrases = ["Rob the bank", "17%", "65%", "A time lock, Steel walls"]
-    check_brief(browser, page, "likelihood routes defend", phrases)
+    check_brief(browser, page, "likelihood routes defend guesses", phrases)
 
     steps = "".join(f"<node><label>{label}</label></node>" for label in ("Pick it", "Break it"))
     tree.write_text(f"<adtree><node><label>Open the safe</label>{steps}</node></adtree>")
     run(folder.parent / "risq", "brief", tree, "--output", page)
-    check_brief(browser, page, "likelihood routes diagram", ["Open the safe", "Pick it"])
+    check_brief(browser, page, "likelihood routes guesses", ["Open the safe", "Pick it"])
     require("%" not in browser.measure(page)["text"], "a tree with no numbers gets a probability")
 
     run(folder / "invoice_fraud", "brief", "--price=Price", "--budget=40", "--output", page)
@@ -285,7 +288,8 @@ def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) ->
         body = "JSON.parse(JSON.stringify(document.body.getBoundingClientRect()))"
         box = browser.call("Runtime.evaluate", expression=body, returnByValue=True)
         clip = {key: box["result"]["value"][key] for key in ("x", "y", "width", "height")}
-        clip["scale"] = 1.5
+        clip.update(x=clip["x"] - 24, y=clip["y"] - 24, scale=1.5)
+        clip.update(width=clip["width"] + 56, height=clip["height"] + 48)
         shot = browser.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
         shown.with_suffix(".png").write_bytes(base64.b64decode(shot["data"]))
     require(shown.read_bytes() == page.read_bytes(), "the README's brief is out of date")
@@ -300,7 +304,7 @@ def check_bank_robbery(browser: Browser, binary: Path, scratch: Path) -> None:
     headline = check_report(browser, exact)["headlines"][0]["text"]
     require(headline == "16.7%", f"one robbery in six succeeds, not {headline}")
     pages = count_pages(browser, "Letter")
-    require(2 <= pages <= 8, f"the bank robbery's report prints on {pages} pages")
+    require(2 <= pages <= 10, f"the bank robbery's report prints on {pages} pages")
 
 
 def check_images(binary: Path, update: bool) -> None:

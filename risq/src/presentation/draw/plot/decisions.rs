@@ -100,7 +100,7 @@ pub fn tornado(
     }
     let bar = |from: f64, to: f64, top: f64, colour: &str| {
         format!(
-            "<rect x=\"{:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"14\" fill=\"{colour}\"/>",
+            "<rect class=\"span\" x=\"{:.1}\" y=\"{top:.1}\" width=\"{:.1}\" height=\"14\" fill=\"{colour}\"/>",
             from.min(to),
             (to - from).abs()
         )
