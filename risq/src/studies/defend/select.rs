@@ -19,7 +19,7 @@ const ROUNDS: u64 = 3;
 /// A round takes this many times the runs of one final figure.
 const ROUND_EFFORT: u64 = 8;
 const FEWEST_RUNS: u64 = 256;
-const MOST_BOOST: f64 = 5.0;
+const MOST_BOOST: f64 = 3.0;
 /// A set is clearly beaten at this many standard errors.
 const CLEAR: f64 = 3.0;
 /// The level at which an interval reaches about one standard error to each side.
