@@ -55,6 +55,15 @@ fn encodings_and_line_ends_make_no_difference() {
 }
 
 #[test]
+fn a_declared_code_page_is_honoured() {
+    let desk = Desk::new();
+    let bytes = b"<?xml version='1.0' encoding='windows-1251'?>\
+        <adtree><node><label>\xc1\xe0\xed\xea</label></node></adtree>";
+    std::fs::write(desk.path("tree.xml"), bytes).unwrap();
+    desk.expect("import tree.xml", 0, &["Банк"]);
+}
+
+#[test]
 fn labels_stay_text() {
     let desk = Desk::new();
     desk.write("tree.xml", TREE);

@@ -1,6 +1,6 @@
 //! Turns the bytes of a file into text, whichever editor saved it.
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text without a byte-order mark, and with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> String {
@@ -20,6 +20,9 @@ fn utf8_or_windows(bytes: &[u8]) -> String {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.to_owned();
     }
+    if let Some(encoding) = declared_code_page(bytes) {
+        return encoding.decode_without_bom_handling(bytes).0.into_owned();
+    }
     let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let wide = |text: &str| text.chars().filter(|character| !character.is_ascii()).count();
     let valid: usize = bytes.utf8_chunks().map(|chunk| wide(chunk.valid())).sum();
@@ -29,6 +32,13 @@ fn utf8_or_windows(bytes: &[u8]) -> String {
         return windows(bytes).into_owned();
     }
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
+}
+
+/// What `<?xml … encoding="…"?>` names. Editors leave a stale "UTF-8" or "UTF-16" there, so those do not count.
+fn declared_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = bytes.strip_prefix(b"<?xml")?.utf8_chunks().next()?.valid().split_once("?>")?.0;
+    let label = head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

@@ -70,7 +70,7 @@ fn analyse(
         Estimate { runs: None, ..options.clone() }.runs_for_probability(question)?.min(MOST_YEARS);
     let (pilot, runs) = options.runs.map_or_else(
         || pilot(task, &exposure, options, wanted_years),
-        |runs| Ok((Vec::new(), runs)),
+        |runs| Ok((exposure.sample(task, options, 1, FIRST_PILOT.min(runs))?, runs)),
     )?;
     let mut censuses = exposure.sample(task, options, 0, runs)?;
     // After an interrupt, an attacker whose turn had not come has its pilot.
