@@ -161,6 +161,21 @@ impl Lowering<'_> {
         }
     }
 
+    /// `remainder` where the guard applies, and else 1. Its presence is a constant of the scenario, so it goes
+    /// into the number, where it costs a step nothing.
+    fn share_past(&mut self, guard: usize, applies: OpId, remainder: OpId) -> OpId {
+        let graph = &mut self.graph;
+        let (one, present) = (graph.literal(1.0), graph.add(Op::Present(guard)));
+        match graph.ops[applies].clone() {
+            Op::All(conditions) if conditions.contains(&present) => {
+                let others = graph.all(conditions.into_iter().filter(|&other| other != present));
+                let remainder = graph.select(present, remainder, one);
+                graph.select(others, remainder, one)
+            }
+            _ => graph.select(applies, remainder, one),
+        }
+    }
+
     pub(super) fn pass(&mut self, attacker: usize, attack: usize) -> Pass {
         if let Some(pass) = self.passes.get(&(attacker, attack)) {
             return pass.clone();
@@ -173,7 +188,7 @@ impl Lowering<'_> {
             {
                 let effectiveness = self.expression(entry.value);
                 let remainder = self.graph.arithmetic(Operator::Subtract, one, effectiveness);
-                let factor = self.graph.select(applies, remainder, one);
+                let factor = self.share_past(guard, applies, remainder);
                 pass = self.graph.arithmetic(Operator::Multiply, pass, factor);
                 defences.push((guard, factor));
             }

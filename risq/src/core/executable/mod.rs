@@ -59,6 +59,10 @@ pub(crate) struct Asked {
     pub text: String,
     pub count: usize,
     /// Rendered with their excerpts.
+    #[cfg_attr(
+        not(feature = "cli"),
+        expect(dead_code, reason = "only the command line shows them")
+    )]
     pub warnings: Vec<String>,
 }
 

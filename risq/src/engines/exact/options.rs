@@ -1,6 +1,6 @@
 //! The options of an exact analysis.
 
-/// Options for [`Study::exact`] and [`Scenario::explore`](crate::Scenario::explore).
+/// Options for [`Study::exact`](crate::Study::exact) and [`Scenario::explore`](crate::Scenario::explore).
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Exact {
