@@ -93,8 +93,8 @@ test_new_and_check() {
     sed 's/Phish -> /Phsh -> /' Office.bbt >'my typo.bbt'
     expect 1 '--> my typo.bbt:' "$risq" check 'my typo.bbt'
     expect 1 'Phish' "$risq" run 'my typo.bbt'
-    sed 's/begin attack nodes/\0 Spare/' Office.bbt >spare.bbt
-    expect 0 'warning: ' "$risq" check spare.bbt
+    sed 's/Training(ALL, Phish)/Training(ALL, Guess)/' Office.bbt >idle.bbt
+    expect 0 'warning: ' "$risq" check idle.bbt
     expect 1 'cannot read' "$risq" check missing.bbt
     expect 0 'StealData' env PATH=/nowhere "$risq" run Office.bbt
     expect 1 'not on the PATH' env PATH=/nowhere "$risq" run Office.bbt --compile
