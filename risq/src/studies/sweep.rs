@@ -96,7 +96,9 @@ fn check(plan: &Plan, engine: Engine<'_>) -> Result<(), Error> {
 /// Ranks that differ in this would merge runs that have nothing to do with each other.
 pub(super) fn fingerprint(plan: &Plan, options: &dyn std::fmt::Debug) -> String {
     let queries: Vec<usize> = plan.questions.iter().map(|question| question.number).collect();
-    let request = format!("{:?}", (&plan.attackers, &plan.values, &plan.absent, queries, options));
+    // The `Debug` form of a bit set shows an address, which differs between ranks.
+    let nodes = [&plan.absent, &plan.decided].map(|set| Vec::from_iter(set.ones()));
+    let request = format!("{:?}", (&plan.attackers, &plan.values, nodes, queries, options));
     let model = (&plan.executable.source, &plan.executable.asked.text);
     let mut hasher = DefaultHasher::new();
     (env!("CARGO_PKG_VERSION"), model, request).hash(&mut hasher);

@@ -32,7 +32,7 @@ pub(crate) struct Request {
 type Readings = BTreeMap<Set, Reading>;
 
 pub(crate) fn run(plan: &Plan, request: &Request) -> Result<Findings<Purchases>, Error> {
-    let plan = request.aim.prepare(plan, &(request.price, request.budget, &plan.decided))?;
+    let plan = request.aim.prepare(plan, &(request.price, request.budget))?;
     for_each_scenario(&plan, "defend", |machine, results| {
         let market = Market::new(&plan, machine, request.price, request.budget)?;
         for gauge in Gauge::all(&plan, &request.aim, machine)? {
