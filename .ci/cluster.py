@@ -102,8 +102,10 @@ def a_failure_is_reported_once_and_ends_the_job() -> None:
 
 
 def signalled(number: int, to_launcher: bool = False) -> tuple[int, str]:
+    # Once signalled, the launcher stops forwarding standard output.
+    arguments = f"{ENDLESS} --output {number}.json" if to_launcher else ENDLESS
     with subprocess.Popen(
-        command(*[ENDLESS] * 3), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        command(*[arguments] * 3), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as job:
         try:
             ranks = Path(f"/proc/{job.pid}/task/{job.pid}/children")
@@ -130,8 +132,8 @@ def an_interrupted_rank_stops_all_with_their_finished_runs() -> None:
 
 def a_signal_to_the_launcher_keeps_the_finished_runs() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
-        status, output = signalled(number, to_launcher=True)
-        outcome = json.loads(output)["results"][0]
+        status, _ = signalled(number, to_launcher=True)
+        outcome = json.loads(Path(f"{number}.json").read_text())["results"][0]
         assert status != 0 and outcome["interrupted"] and outcome["runs"] > 0, number
 
 
