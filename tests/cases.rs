@@ -104,7 +104,7 @@ fn gives_the_same_bits_everywhere<M: Model>() {
 fn is_evaluated_to_the_same_bits<M: Model>() {
     let studies = [Study::<M>::new(), testing::evaluated()];
     for stepping in
-        InstructionSet::available().into_iter().map(Stepping::Lanes).chain([Stepping::Trees])
+        InstructionSet::available().into_iter().map(Stepping::Lanes).chain(Stepping::LARGE)
     {
         assert!(
             sample(&studies[0], stepping, 1) == sample(&studies[1], stepping, 2),
@@ -153,8 +153,10 @@ macro_rules! cases {
         }
 
         #[test]
-        fn is_estimated_within_its_intervals_by_the_sampler_for_large_models() {
-            super::estimates::<$model>(ANSWERS, super::Stepping::Trees);
+        fn is_estimated_within_its_intervals_by_the_samplers_for_large_models() {
+            for stepping in super::Stepping::LARGE {
+                super::estimates::<$model>(ANSWERS, stepping);
+            }
         }
 
         #[test]

@@ -8,6 +8,7 @@ mod differential {
 }
 
 use differential::generator::generate;
+use risq::__private::{Stepping, testing};
 use risq::{Estimate, Exact, Guarantee, Model, Outcome, Row, Study};
 use std::path::Path;
 
@@ -25,7 +26,7 @@ macro_rules! models {
 
             #[test]
             fn $test() {
-                assert_engines_agree::<$model>();
+                assert_engines_agree(&Study::<$model>::new(), Stepping::default(), 10);
                 assert_the_optimum_is_no_worse::<$model>();
             }
         )*
@@ -87,22 +88,34 @@ fn the_models_use_every_feature() {
     assert!(most_transitions.max() > Some(300), "no model is large enough for the other sampler");
 }
 
-fn assert_engines_agree<M: Model>() {
-    let study = Study::<M>::new().all_attackers();
+/// The evaluator runs these, so they can be many.
+#[test]
+fn the_engines_agree_whichever_way_large_models_are_stepped() {
+    for seed in 13..=24 {
+        let study = testing::of_text::<Random1>(&generate(seed));
+        Stepping::LARGE.into_iter().for_each(|stepping| assert_engines_agree(&study, stepping, 5));
+    }
+}
+
+/// At least `fewest_telling` rows must lie well between 0 and 1.
+fn assert_engines_agree<M: Model>(study: &Study<M>, stepping: Stepping, fewest_telling: usize) {
+    let study = study.clone().all_attackers();
     let exact = study.exact(&Exact::new()).unwrap().outcomes;
-    let estimated = study.estimate(&Estimate::new().runs(RUNS).alpha(ALPHA)).unwrap();
+    let estimated =
+        study.estimate(&Estimate::new().runs(RUNS).alpha(ALPHA).__stepping(stepping)).unwrap();
     assert_eq!(exact.len(), estimated.outcomes.len());
-    let mut telling = 0;
+    let (model, mut telling) = (&estimated.model, 0);
     for (exact, estimated) in exact.iter().zip(&estimated.outcomes) {
         assert_eq!(exact.rows.len(), estimated.rows.len());
         for (truth, row) in exact.rows.iter().zip(&estimated.rows) {
             assert_eq!((&truth.property, truth.step), (&row.property, row.step));
-            let place = format!("{}, {}, query {}", M::NAME, exact.attacker, exact.query);
+            let place =
+                format!("{}, {}, query {}, {stepping:?}", model, exact.attacker, exact.query);
             assert!(agrees(truth, row, exact), "{place}: {truth:?} against {row:?}");
             telling += usize::from(truth.value.is_some_and(|value| (0.05..0.95).contains(&value)));
         }
     }
-    assert!(telling >= 10, "too little happens in {} for it to test anything", M::NAME);
+    assert!(telling >= fewest_telling, "too little happens in {model} for it to test anything");
 }
 
 /// The random attacker is one strategy among those that the optimal one may choose.

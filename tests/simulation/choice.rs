@@ -21,14 +21,14 @@ risq::risqflan! {
 }
 
 fn every_stepping() -> impl Iterator<Item = Stepping> {
-    InstructionSet::available().into_iter().map(Stepping::Lanes).chain([Stepping::Trees])
+    InstructionSet::available().into_iter().map(Stepping::Lanes).chain(Stepping::LARGE)
 }
 
 #[test]
 fn the_unit_of_the_rates_does_not_matter() {
     let study =
         Study::<Scaled>::new().sweep(Parameter::<Scaled>::Unit, [1e-300, 1e-44, 1e37, 1e290]);
-    for stepping in [Stepping::default(), Stepping::Trees] {
+    for stepping in Stepping::LARGE.into_iter().chain([Stepping::default()]) {
         let results =
             study.estimate(&Estimate::new().runs(1500).alpha(1e-6).__stepping(stepping)).unwrap();
         results.outcomes.iter().for_each(|outcome| assert_covers(outcome, "A", 1.0 / 3.0));

@@ -63,7 +63,7 @@ fn runs_that_cannot_succeed_end_promptly_as_misses() {
     for (attacker, condition, chance, steps) in cases {
         let study =
             Study::<Endless>::new().attacker(attacker).ask(&format!("when {condition} : {{}}"));
-        for stepping in [Stepping::default(), Stepping::Trees] {
+        for stepping in Stepping::LARGE.into_iter().chain([Stepping::default()]) {
             let options = Estimate::new().runs(RUNS).alpha(1e-6).__stepping(stepping);
             let outcome = &study.estimate(&options).unwrap().outcomes[0];
             assert_eq!(

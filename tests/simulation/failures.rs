@@ -27,7 +27,7 @@ fn assert_fails(study: &Study<Fragile>, options: &Estimate, words: &[&str]) {
 #[test]
 fn an_infinite_effect_is_an_error_even_where_a_constraint_would_drop_it() {
     for stepping in
-        InstructionSet::available().into_iter().map(Stepping::Lanes).chain([Stepping::Trees])
+        InstructionSet::available().into_iter().map(Stepping::Lanes).chain(Stepping::LARGE)
     {
         let words = ["`share = 1 / left`", "s -(fail(A), 1)-> s", "left = 0, share = 1"];
         assert_fails(&Study::new().own_query(1), &Estimate::new().__stepping(stepping), &words);
@@ -116,10 +116,8 @@ fn a_bad_rate_is_an_error_that_shows_the_state_in_every_engine() {
             .map(|study: Study<BadRate>| study.attacker(attacker))
         {
             errors.push(study.exact(&risq::Exact::new()).unwrap_err());
-            let steppings = InstructionSet::available()
-                .into_iter()
-                .map(Stepping::Lanes)
-                .chain([Stepping::Trees]);
+            let steppings =
+                InstructionSet::available().into_iter().map(Stepping::Lanes).chain(Stepping::LARGE);
             errors.extend(steppings.map(|each| {
                 study.estimate(&Estimate::new().runs(1).__stepping(each)).unwrap_err()
             }));

@@ -43,8 +43,12 @@ enum Chosen<M: Model> {
 impl<M: Model> Study<M> {
     /// The study that the model itself describes.
     pub fn new() -> Self {
+        Self::of_executable(M::compiled().executable())
+    }
+
+    pub(super) fn of_executable(executable: &'static Executable) -> Self {
         Self {
-            plan: Plan::new(M::compiled().executable()),
+            plan: Plan::new(executable),
             chosen: Vec::new(),
             asked: Vec::new(),
             presence: Vec::new(),
@@ -294,11 +298,6 @@ impl<M: Model> Study<M> {
     fn page(&self, engine: Engine<'_>) -> Result<String, Error> {
         let plan = self.plan()?;
         report::write(&plan, engine, self.price, || studies::run(&plan, engine, &mut []))
-    }
-
-    pub(super) fn with_executable(mut self, executable: &'static Executable) -> Self {
-        self.plan.executable = executable;
-        self
     }
 
     pub(super) fn plan(&self) -> Result<Plan, Error> {

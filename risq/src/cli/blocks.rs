@@ -55,9 +55,7 @@ fn analysis<'a>(
     context: &'a Context,
 ) -> Result<Job<'a>, Error> {
     let output = options.printing.open(context)?;
-    Ok(Box::new(move || {
-        options.printing.print(&options.sampling.estimate(plan, context)?, output, context)
-    }))
+    Ok(Box::new(move || options.answer(plan, output, context)))
 }
 
 fn simulation<'a>(

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::options::Selection;
 use super::output::Output;
 use super::precision::Precision;
-use super::printing::Printing;
+use super::printing::{Printing, Verbosity};
 use super::provenance::Kind;
 use crate::engines::simulation::EventLog;
 use crate::studies::{self, Engine, Plan};
@@ -21,6 +21,8 @@ pub(super) struct Options {
     pub sampling: Sampling,
     #[command(flatten)]
     pub printing: Printing,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
 }
 
 #[derive(Args)]
@@ -44,8 +46,15 @@ pub(super) struct LogFile(Output, Vec<usize>);
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let plan = options.selection.plan(context)?;
     let output = options.printing.open(context)?;
-    let results = options.sampling.estimate(&plan, context)?;
-    options.printing.print(&results, output, context)
+    options.answer(&plan, output, context)
+}
+
+impl Options {
+    pub fn answer(&self, plan: &Plan, output: Output, context: &Context) -> Result<(), Error> {
+        let results = self.sampling.estimate(plan, context)?;
+        self.verbosity.explain(&results, context);
+        self.printing.print(&results, output, context)
+    }
 }
 
 /// Does this rank's share of what [`run`] does on rank 0.

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::options::Selection;
-use super::printing::Printing;
+use super::printing::{Printing, Verbosity};
 use super::values::count;
 use crate::studies::Engine;
 use crate::{Error, Exact};
@@ -15,11 +15,16 @@ pub(super) struct Options {
     selection: Selection,
     #[command(flatten)]
     size: Size,
+    /// Leave out improbable states, and give proved bounds of this width
+    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true, conflicts_with = "optimal")]
+    delta: Option<f64>,
     /// Let the attacker choose its moves as well as can be, and give its plan
     #[arg(long)]
     optimal: bool,
     #[command(flatten)]
     printing: Printing,
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
 #[derive(Args)]
@@ -34,9 +39,14 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let output = options.printing.open(context)?;
     let results = context.study(
         &plan,
-        Engine::Exact(&Exact { is_optimal: options.optimal, ..options.size.settings() }),
+        Engine::Exact(&Exact {
+            is_optimal: options.optimal,
+            delta: options.delta,
+            ..options.size.settings()
+        }),
         &mut [],
     )?;
+    options.verbosity.explain(&results, context);
     options.printing.print(&results, output, context)
 }
 

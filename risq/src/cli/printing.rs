@@ -23,6 +23,13 @@ pub(super) struct Printing {
     pub output: Option<PathBuf>,
 }
 
+#[derive(Args)]
+pub(super) struct Verbosity {
+    /// Say which method answered each query, and how fast
+    #[arg(long)]
+    verbose: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum Format {
     Table,
@@ -83,24 +90,45 @@ impl Printing {
     }
 }
 
+impl Verbosity {
+    pub fn explain(&self, results: &Results, context: &Context) {
+        let explain = |outcome: &Outcome| {
+            let work = match (outcome.steps, outcome.states) {
+                (Some(steps), _) => format!("{steps} steps"),
+                (_, states) => format!("{} states", states.unwrap_or(0)),
+            };
+            let text =
+                format!("{}; {work} in {:.3} s", outcome.algorithm.as_ref()?, outcome.seconds);
+            Some(about(context, outcome.query, &outcome.attacker, &outcome.parameters, &text))
+        };
+        let notes = results.outcomes.iter().filter(|_| self.verbose).filter_map(explain);
+        say_first(notes, |text| context.console.say(&format!("note: {text}\n")));
+    }
+}
+
+fn about(
+    context: &Context,
+    query: usize,
+    attacker: &str,
+    parameters: &Parameters,
+    text: &str,
+) -> String {
+    let scenario = parameters.describe_briefly(attacker, &context.executable.model);
+    format!("query {query} ({scenario}): {text}")
+}
+
 /// Says what to know about the answers, and which are missing.
 pub(super) fn warn(results: &Results, context: &Context) {
-    let about = |query: usize, attacker: &str, parameters: &Parameters, text: &str| {
-        format!(
-            "query {query} ({}): {text}",
-            parameters.describe_briefly(attacker, &context.executable.model)
-        )
-    };
     let warnings = results.outcomes.iter().flat_map(
         |Outcome { query, attacker, parameters, warnings, .. }| {
-            warnings.iter().map(|warning| about(*query, attacker, parameters, warning))
+            warnings.iter().map(|warning| about(context, *query, attacker, parameters, warning))
         },
     );
     say_first(warnings, |text| context.warn(text));
     let failures = results
         .failures
         .iter()
-        .map(|each| about(each.query, &each.attacker, &each.parameters, &each.error));
+        .map(|each| about(context, each.query, &each.attacker, &each.parameters, &each.error));
     say_first(failures, |text| context.fail(text));
 }
 

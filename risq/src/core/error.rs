@@ -71,7 +71,7 @@ pub enum Error {
     /// The Markov chain is too large to build.
     #[error(
         "the chain of {scenario} outgrew the limit of {limit}: {cause}; \
-         use `estimate`, which builds no chain, or raise `--max-states`"
+         get bounds from `exact --delta 0.001`, use `estimate`, which builds no chain, or raise `--max-states`"
     )]
     #[non_exhaustive]
     TooManyStates {

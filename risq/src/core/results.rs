@@ -81,6 +81,9 @@ pub struct Outcome {
     /// Exact answers: the transitions of the chain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub transitions: Option<u64>,
+    /// How runs were stepped or the chain was solved, in words that may change.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub algorithm: Option<String>,
     /// How long the analysis took.
     pub seconds: f64,
     /// Whether it was cancelled, so that the rows rest on fewer runs than planned.
@@ -290,5 +293,18 @@ impl Parameters {
             .chain(&usual)
             .map(|((name, value), _)| format!("{name} = {}", shortest(*value)));
         format!("{attacker}, {}", list(settings, MOST_NAMED.max(changed.len())))
+    }
+}
+
+impl Row {
+    /// Whether its interval says nothing that the value's own digits do not.
+    pub(crate) fn is_point(&self) -> bool {
+        let is_narrow = |value: f64| {
+            self.high
+                .zip(self.low)
+                .is_some_and(|(high, low)| high - low <= 1e-8 * value.abs().max(1.0))
+        };
+        self.guarantee == Guarantee::Exact
+            && self.value.map_or(self.low.or(self.high).is_none(), is_narrow)
     }
 }

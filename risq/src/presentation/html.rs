@@ -157,10 +157,10 @@ pub fn value(row: Option<&Row>, unit: Unit) -> Html {
 /// Empty for an exact or absent value.
 pub fn interval(row: Option<&Row>, unit: Unit) -> String {
     match row {
-        None | Some(Row { guarantee: Guarantee::Exact, .. } | Row { value: None, .. }) => {
-            String::new()
-        }
+        None | Some(Row { value: None, .. }) => String::new(),
+        Some(row) if row.is_point() => String::new(),
         Some(&Row { low: Some(low), high: Some(high), .. }) => unit.show_interval(low, high),
+        Some(Row { guarantee: Guarantee::Exact, .. }) => "no bounds".to_owned(),
         Some(_) => "too few runs for an interval".to_owned(),
     }
 }

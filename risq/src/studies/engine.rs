@@ -2,7 +2,7 @@
 
 use crate::core::question::{Question, Timing};
 use crate::core::task::Task;
-use crate::engines::exact::{self, Limits};
+use crate::engines::exact::{self, Chains, Limits};
 use crate::engines::simulation::{self, EventLog};
 use crate::{Error, Estimate, Exact, Method, Outcome};
 
@@ -51,22 +51,30 @@ impl Engine<'_> {
         }
     }
 
-    /// One question in one scenario, while `lanes` such tasks share the memory.
+    /// One question in one scenario, while `lanes` such tasks share the memory. `chains` are those of its other scenarios.
     pub fn answer(
         self,
         task: Task<'_>,
         lanes: usize,
+        chains: Option<&Chains>,
         log: Option<&mut EventLog<'_>>,
     ) -> Result<Outcome, Error> {
         match self {
             Self::Exact(options) if options.is_optimal => {
                 exact::optimal::answer(task, Limits::new(options)?.shared_by(lanes))
             }
-            Self::Exact(options) => exact::answer(task, Limits::new(options)?.shared_by(lanes)),
+            Self::Exact(options) => {
+                let limits = Limits::new(options)?.shared_by(lanes);
+                match options.delta {
+                    Some(delta) => exact::enclose(task, limits, delta),
+                    None => exact::answer(task, limits, chains),
+                }
+            }
             Self::Estimate(options) if options.is_optimal => simulation::search(task, options),
             Self::Estimate(options) => simulation::estimate(task, options, log),
         }
     }
+
     pub fn method(self) -> Method {
         match self {
             Self::Estimate(_) => Method::Estimate,

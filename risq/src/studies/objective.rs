@@ -13,6 +13,7 @@ use crate::core::question::{Question, Steps, Timing};
 use crate::core::task::Task;
 use crate::core::workers::Workers;
 use crate::engines::diagram::{self, Budget, Formula, Yardstick};
+use crate::engines::exact::Chains;
 use crate::{Error, Estimate, Exact};
 use fixedbitset::FixedBitSet;
 use risq_language::binding::Binding;
@@ -69,6 +70,7 @@ pub(super) struct Gauge<'a> {
     pub goal: usize,
     pub workers: Workers,
     hooks: Hooks,
+    chains: Chains,
 }
 
 impl Aim {
@@ -149,6 +151,7 @@ impl<'a> Gauge<'a> {
             question,
             goal,
             hooks: plan.hooks.silent(),
+            chains: Chains::default(),
         })
     }
 
@@ -245,9 +248,17 @@ impl<'a> Gauge<'a> {
         let outcome = match self.aim {
             Aim::Diagram(request) => return self.read_diagram(&machine, *request),
             Aim::Loss(options) => return self.read_loss(task, &fixed(options), effort),
-            Aim::Estimated(options) => Engine::Estimate(&fixed(options)).answer(task, 1, None)?,
+            Aim::Estimated(options) => {
+                Engine::Estimate(&fixed(options)).answer(task, 1, None, None)?
+            }
             Aim::Exact(options) => {
-                Engine::Exact(options).answer(task, self.workers.threads(), None)?
+                let whole = Exact { delta: None, ..options.clone() };
+                Engine::Exact(&whole).answer(
+                    task,
+                    self.workers.threads(),
+                    Some(&self.chains),
+                    None,
+                )?
             }
         };
         self.hooks.check()?;

@@ -12,7 +12,7 @@ use crate::core::hooks::Phase;
 use crate::core::question::Question;
 use crate::core::task::Task;
 use crate::core::workers::Workers;
-use crate::engines::exact::Limits;
+use crate::engines::exact::{Chains, Limits};
 use crate::engines::simulation::{self, EventLog};
 use crate::{Error, Failure, Method, Outcome, Results};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -34,6 +34,7 @@ struct Sweep<'a, 'log> {
     question: &'a Question,
     engine: Engine<'a>,
     workers: Workers,
+    chains: Option<Chains>,
     log: Option<Mutex<&'a mut EventLog<'log>>>,
     /// How many tasks of the whole plan are done.
     finished: &'a AtomicU64,
@@ -58,6 +59,7 @@ pub(crate) fn run(
             question,
             engine,
             workers: plan.workers(question)?,
+            chains: plan.is_sweep().then(Chains::default),
             log,
             finished: &finished,
         };
@@ -257,7 +259,12 @@ impl Sweep<'_, '_> {
             (Task { machine: &machine, question, workers, hooks: &hooks, cluster }, Instant::now());
         let mut log =
             self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
-        let outcome = self.engine.answer(task, lanes, log.as_mut().map(|log| &mut ***log))?;
+        let outcome = self.engine.answer(
+            task,
+            lanes,
+            self.chains.as_ref(),
+            log.as_mut().map(|log| &mut ***log),
+        )?;
         if plan.is_sweep() {
             let total = (plan.scenarios() * plan.questions.len()) as u64;
             plan.hooks.report(

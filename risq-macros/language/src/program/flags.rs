@@ -4,7 +4,7 @@ use super::op::{Op, OpId, flag_test};
 use std::collections::BTreeMap;
 
 /// The flags in `mask` are wanted as in `value`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct WordTest {
     pub mask: u64,
     pub value: u64,

@@ -10,7 +10,7 @@ use super::knowledge::Knowledge;
 use crate::core::machine::Machine;
 use risq_language::expr::Operator;
 use risq_language::program::counter::addends;
-use risq_language::program::{Command, OpId, reachable};
+use risq_language::program::{Command, Op, OpId, reachable};
 use std::collections::HashSet;
 
 /// Steps are followed one by one at least this far, and further while it takes few operations.
@@ -36,18 +36,20 @@ impl<'a> Ranges<'a> {
         let (program, mut seen) = (machine.program(), HashSet::new());
         let commands =
             machine.behaviour().commands.iter().filter(|command| !command.registers.is_empty());
-        let commands: Vec<&Command> =
-            commands.filter(|command| seen.insert((command.guard, &command.registers))).collect();
+        let commands = commands.map(|command| (command, premises(machine, command)));
+        let commands: Vec<(&Command, Vec<OpId>)> = commands
+            .filter(|(command, premises)| seen.insert((premises.clone(), &command.registers)))
+            .collect();
         let initial: Vec<Interval> = (0..program.registers.len())
             .map(|register| Interval::point(program.register(register, &machine.initial)))
             .collect();
         let successors =
             |registers: &[Interval]| successors(machine, &commands, &initial, registers);
 
-        let mut updates = commands.iter().flat_map(|command| &command.registers);
+        let mut updates = commands.iter().flat_map(|(command, _)| &command.registers);
         let all_counters =
             updates.all(|&(register, update)| addends(&program.ops, register, update).is_some());
-        let size = |command: &&Command| {
+        let size = |(command, _): &(&Command, _)| {
             let updates = command.registers.iter().map(|&(_, update)| update);
             reachable(&program.ops, updates.chain([command.guard, command.fits])).len()
         };
@@ -104,6 +106,24 @@ impl<'a> Ranges<'a> {
     }
 }
 
+/// The parts of a command's guard that can bear on the numbers that it writes.
+fn premises(machine: &Machine, command: &Command) -> Vec<OpId> {
+    let program = machine.program();
+    let reads = |roots: &[OpId], is_input: fn(&Op) -> bool| {
+        reachable(&program.ops, roots.iter().copied()).iter().any(|&id| is_input(&program.ops[id]))
+    };
+    let updates = Vec::from_iter(command.registers.iter().map(|&(_, update)| update));
+    match &program.ops[command.guard] {
+        Op::All(parts) if !reads(&updates, |op| matches!(op, Op::Bit(_))) => {
+            let bears = |&part: &OpId| {
+                !program.varies[part] || reads(&[part], |op| matches!(op, Op::Register(_)))
+            };
+            parts.iter().copied().filter(bears).collect()
+        }
+        _ => vec![command.guard],
+    }
+}
+
 fn zip_with(
     a: &[Interval],
     b: &[Interval],
@@ -115,14 +135,14 @@ fn zip_with(
 /// Bounds each register's initial value, and every value that a command gives it from these states.
 fn successors(
     machine: &Machine,
-    commands: &[&Command],
+    commands: &[(&Command, Vec<OpId>)],
     initial: &[Interval],
     registers: &[Interval],
 ) -> Vec<Interval> {
     let mut next = initial.to_vec();
-    for command in commands {
+    for (command, premises) in commands {
         let mut before = Knowledge::new(machine, registers.to_vec(), Interval::ALL);
-        if !before.assume(command.guard) {
+        if !premises.iter().all(|&premise| before.assume(premise)) {
             continue;
         }
         let updates: Vec<_> = command

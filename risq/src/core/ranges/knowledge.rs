@@ -5,9 +5,9 @@
 
 use super::interval::Interval;
 use crate::core::machine::Machine;
+use foldhash::HashMap;
 use risq_language::expr::{Comparison, Operator};
 use risq_language::program::{Op, OpId, is_set, reachable};
-use std::collections::HashMap;
 
 #[derive(Clone)]
 pub(crate) struct Knowledge<'a> {
@@ -21,7 +21,7 @@ pub(crate) struct Knowledge<'a> {
 
 impl<'a> Knowledge<'a> {
     pub fn new(machine: &'a Machine, registers: Vec<Interval>, steps: Interval) -> Self {
-        Self { machine, registers, steps, state: None, assumed: HashMap::new() }
+        Self { machine, registers, steps, state: None, assumed: HashMap::default() }
     }
 
     /// One state, at any of these steps.
@@ -42,7 +42,7 @@ impl<'a> Knowledge<'a> {
 
     /// The range of the operation and of each of its parts.
     pub fn ranges(&self, root: OpId) -> HashMap<OpId, Interval> {
-        let mut ranges = HashMap::new();
+        let mut ranges = HashMap::default();
         for id in reachable(&self.machine.program().ops, [root]) {
             let range = self.assumed.get(&id).copied().unwrap_or_else(|| self.derive(id, &ranges));
             ranges.insert(id, range);

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod growth;
+mod influence;
 mod interval;
 mod jump;
 mod knowledge;
@@ -10,6 +11,7 @@ mod outlook;
 mod weights;
 
 pub(crate) use bounds::{Ranges, registers};
+pub(crate) use influence::{Field, Moves, raisers, writes};
 pub(crate) use interval::Interval;
 pub(crate) use jump::largest_jump;
 pub(crate) use knowledge::Knowledge;

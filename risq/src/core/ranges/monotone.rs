@@ -6,6 +6,7 @@
 //! depends on guards; `outlook` finds that.
 
 use super::bounds::Ranges;
+use super::influence::Moves;
 use crate::core::executable::Formula;
 use crate::core::machine::Machine;
 use risq_language::expr::{Comparison, Operator};
@@ -16,13 +17,6 @@ use std::collections::HashMap;
 /// A larger condition, or a test of more attacker states, would slow every step too much.
 const MOST_OPERATIONS: usize = 256;
 const MOST_STATES_LISTED: usize = 32;
-
-/// Which ways a number can move from one step to the next.
-#[derive(Clone, Copy)]
-struct Moves {
-    up: bool,
-    down: bool,
-}
 
 /// What is known of one operation. The operations here are those of the derived graph.
 #[derive(Clone, Copy)]
@@ -59,19 +53,6 @@ pub(crate) fn out_of_reach(machine: &Machine, condition: OpId) -> Option<Formula
         .then(|| Formula::derived(&graph.ops, &graph.varies, program.bit_words, lost))
 }
 
-impl Moves {
-    const NONE: Self = Self { up: false, down: false };
-    const ANY: Self = Self { up: true, down: true };
-
-    fn negated(self) -> Self {
-        Self { up: self.down, down: self.up }
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self { up: self.up || other.up, down: self.down || other.down }
-    }
-}
-
 impl Derivation<'_> {
     fn fact(&mut self, id: OpId) -> Fact {
         let (program, unknown) = (self.machine.program(), self.graph.truth(false));
@@ -105,12 +86,10 @@ impl Derivation<'_> {
             _ => None,
         };
         let known = match (op, operands) {
-            (Op::Steps, _) => Some(Moves { up: true, down: false }),
+            (Op::Steps, _) => Some(Moves::UP),
             (&Op::Register(register), _) => {
                 let ranges = self.ranges.get_or_insert_with(|| Ranges::new(self.machine, None));
-                ranges
-                    .step_of(register)
-                    .map(|step| Moves { up: step.high > 0.0, down: step.low < 0.0 })
+                ranges.step_of(register).map(Moves::by)
             }
             (Op::Negate(_), [a]) => Some(a.moves.negated()),
             (Op::Arithmetic(operator, ..), [a, b]) => match operator {

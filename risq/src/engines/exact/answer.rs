@@ -1,15 +1,18 @@
 //! One question in one scenario: slices, explores, solves, and writes the rows.
 
+use super::chain::{self, Found};
 use super::explore::{Scope, explore};
 use super::memory::Limits;
-use super::observe::Answer;
+use super::observe::{Answer, Solved};
+use super::reuse::Chains;
 use super::slice::Slice;
-use super::{Job, steady, steps, when};
+use super::state_space::StateSpace;
+use super::{Job, layers, steady, steps, when};
 use crate::core::question::{Question, Timing};
-
 use crate::core::results::REACHED;
 use crate::core::task::Task;
 use crate::{Error, Guarantee, Outcome, Row};
+use fixedbitset::FixedBitSet;
 
 /// What values are right to, relative above 1.
 pub(super) const PRECISION: f64 = 1e-9;
@@ -20,25 +23,24 @@ const MARGIN: f64 = 1e-11;
 /// The most states to spend on sharpening an answer that is already known roughly.
 const MOST_STATES_TO_SHARPEN: usize = 100_000;
 
-pub(super) struct Solved {
-    pub states: usize,
-    pub transitions: usize,
-    pub counters: usize,
-    pub answers: Vec<Option<Answer>>,
-}
-
-pub(crate) fn answer(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
+/// `chains` are those of the same question in other scenarios.
+pub(crate) fn answer(
+    task: Task<'_>,
+    limits: Limits,
+    chains: Option<&Chains>,
+) -> Result<Outcome, Error> {
     let Task { machine, question, workers, hooks, .. } = task;
     let job = Job { machine, workers, hooks, limits };
-    let mut solved = solve(job, question, &slice(job, question, |_| false))?;
+    let mut solved = solve(job, question, &Slice::of(machine, question, |_| false), chains)?;
     // Counters whose gains and losses cancel may well be bounded, and so fit into the state.
     if solved.counters > 0 && solved.undecided(question).is_some() {
-        let slice = slice(job, question, |index| solved.answers[index].is_none());
-        solved = solve(job, question, &slice)?;
+        let slice = Slice::of(machine, question, |index| solved.answers[index].is_none());
+        solved = solve(job, question, &slice, None)?;
     }
     if solved.counters > 0 && !solved.answers.iter().flatten().all(Answer::is_precise) {
         let limits = Limits { states: limits.states.min(MOST_STATES_TO_SHARPEN), ..limits };
-        match solve(Job { limits, ..job }, question, &slice(job, question, |_| true)) {
+        match solve(Job { limits, ..job }, question, &Slice::of(machine, question, |_| true), None)
+        {
             Ok(sharper) => solved = sharper,
             Err(Error::TooManyStates { .. } | Error::Unsolved { .. }) => {}
             Err(error) => return Err(error),
@@ -52,33 +54,61 @@ pub(crate) fn answer(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
     outcome(question, &solved)
 }
 
-/// `keeps` picks the properties, by index, whose counters are to stay in the state.
-pub(super) fn slice(job: Job<'_>, question: &Question, keeps: impl Fn(usize) -> bool) -> Slice {
-    let (mut readable, mut averaged) = (Vec::new(), Vec::new());
-    let properties = question.measures.iter().enumerate().map(|(index, m)| (m, keeps(index)));
-    for (measure, is_kept) in properties.chain(question.condition().map(|when| (when, true))) {
-        let Some(op) = measure.probe.op() else { return Slice::whole(job.machine) };
-        if is_kept { readable.push(op) } else { averaged.push(op) }
+fn solve(
+    job: Job<'_>,
+    question: &Question,
+    slice: &Slice,
+    chains: Option<&Chains>,
+) -> Result<Solved, Error> {
+    let scope = Scope::of(job.machine, question);
+    let chains = chains.filter(|_| scope.clock.is_none());
+    let reduced = || {
+        let kept = chains.map_or(Ok(None), |chains| chains.take(job, question, slice, &scope))?;
+        let is_reused = kept.is_some();
+        let found = kept.map_or_else(
+            || chain::find(job, question, slice, &scope, chains.is_some()),
+            |chain| Ok(Found::Whole(chain)),
+        )?;
+        let chain = match found {
+            Found::Layered(layout, rank) => {
+                return layers::solve(job, &question.measures, &layout, &scope, &rank);
+            }
+            Found::Whole(chain) => chain,
+        };
+        let mut solved = solve_whole(job, question, &chain.graph)?;
+        solved.algorithm += if is_reused { ", on another scenario's graph" } else { "" };
+        chains.inspect(|chains| chains.keep(job, chain));
+        Ok(solved)
+    };
+    match reduced() {
+        // These show a state, which must be a true one.
+        Err(Error::Effect { .. } | Error::Rate { .. }) => {
+            solve_whole(job, question, &explore(job, slice, &scope)?)
+        }
+        result => result,
     }
-    Slice::new(job.machine, &readable, &averaged)
 }
 
-fn solve(job: Job<'_>, question: &Question, slice: &Slice) -> Result<Solved, Error> {
-    let graph = explore(job, slice, &Scope::of(job.machine, question))?;
+fn solve_whole(job: Job<'_>, question: &Question, graph: &StateSpace) -> Result<Solved, Error> {
     let (job, measures) = (job.using(graph.bytes())?, &question.measures);
     let answers = match question.timing {
-        Timing::Steps(steps) => steps::solve(job, &graph, measures, steps)?,
-        Timing::When(_) => when::solve(job, &graph, measures)?,
-        Timing::SteadyState => steady::solve(job, &graph, measures)?,
+        Timing::Steps(steps) => steps::solve(job, graph, measures, steps)?,
+        Timing::When(_) => when::solve(job, graph, measures)?,
+        Timing::SteadyState => steady::solve(job, graph, measures, &FixedBitSet::new())?,
     };
     let (states, transitions) = (graph.states(), graph.transitions());
-    Ok(Solved { states, transitions, counters: graph.counters(), answers })
+    let algorithm = format!(
+        "{} states, solved whole",
+        if graph.packing.is_merged { "merged" } else { "plain" }
+    );
+    Ok(Solved { states, transitions, counters: graph.counters(), answers, algorithm })
 }
 
 pub(super) fn outcome(question: &Question, solved: &Solved) -> Result<Outcome, Error> {
     let mut outcome = Outcome {
         states: Some(solved.states as u64),
         transitions: Some(solved.transitions as u64),
+        algorithm: Some(solved.algorithm.clone()),
         ..Outcome::default()
     };
     let steps: Vec<Option<u64>> = match question.timing {
@@ -128,7 +158,7 @@ impl Answer {
     }
 
     /// The value, and the ends of its interval.
-    fn interval(self, is_probability: bool) -> [f64; 3] {
+    pub(super) fn interval(self, is_probability: bool) -> [f64; 3] {
         let radius = self.doubt() + (MARGIN * self.mean.size).min(self.allowance() / 2.0);
         let (least, greatest) = if is_probability { (0.0, 1.0) } else { (f64::MIN, f64::MAX) };
         [0.0, -radius, radius].map(|offset| (self.mean.value + offset).clamp(least, greatest))

@@ -1,12 +1,11 @@
 //! Where the runs of a `when` query first meet its condition, state by state.
 
 use super::Job;
-use super::answer::slice;
 use super::explore::{Scope, explore};
 use super::memory::Limits;
 use super::observe::Reader;
+use super::slice::Slice;
 use super::solve::{Arrivals, Components};
-use super::when::goals;
 use crate::Error;
 use crate::core::task::Task;
 
@@ -19,10 +18,10 @@ pub(crate) fn arrivals(
 ) -> Result<f64, Error> {
     let Task { machine, question, workers, hooks, .. } = task;
     let job = Job { machine, workers, hooks, limits };
-    let graph = explore(job, &slice(job, question, |_| false), &Scope::of(machine, question))?;
-    let (goals, components) = (goals(&graph), Components::new(&graph, hooks)?);
-    let mut passing = components.leading_to(&graph, &goals);
-    passing.difference_with(&goals);
+    let graph =
+        explore(job, &Slice::of(machine, question, |_| false), &Scope::of(machine, question))?;
+    let (goals, components) = (graph.ends(), Components::new(&graph, hooks)?);
+    let passing = components.leading_to(&graph, &goals);
     let arrivals = Arrivals::new(job.using(graph.bytes())?, &graph, &components, &passing, false)?;
     let mut readers: Vec<_> =
         question.measures.iter().map(|measure| Reader::new(machine, &graph, measure)).collect();

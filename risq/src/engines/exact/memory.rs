@@ -5,6 +5,8 @@ use crate::Error;
 use crate::core::host;
 
 const DEFAULT_STATES: usize = 10_000_000;
+const PLAIN_STATES: usize = 1 << 12;
+const WHOLE_STATES: usize = 1 << 21;
 const DEFAULT_BYTES: u64 = 3 << 30;
 /// States are numbered in 32 bits, and their hash table has up to twice as many slots.
 const MOST_STATES: u64 = 2_000_000_000;
@@ -15,21 +17,33 @@ const HUGE_PAGE: usize = 2 << 20;
 pub(crate) struct Limits {
     pub states: usize,
     pub bytes: u64,
+    /// A chain with more states is merged and packed.
+    pub plain_states: usize,
+    /// One with more still is solved in layers, if it can be.
+    pub whole_states: usize,
 }
 
 impl Limits {
     pub fn new(options: &Exact) -> Result<Self, Error> {
-        match options.max_states {
-            None => {
-                let bytes = host::memory().map_or(DEFAULT_BYTES, |all| DEFAULT_BYTES.min(all / 2));
-                Ok(Self { states: DEFAULT_STATES, bytes })
-            }
-            Some(0) => Err(Error::request("the limit on states must be at least 1")),
-            Some(states) => Ok(Self {
-                states: states.min(MOST_STATES) as usize,
-                bytes: host::memory().map_or(u64::MAX, |all| all / 4 * 3),
-            }),
+        if let Some(delta) = options.delta.filter(|delta| !(delta.is_finite() && *delta > 0.0)) {
+            return Err(Error::request(format!(
+                "delta must be a number above 0, but is {delta:?}"
+            )));
         }
+        let (states, bytes) = match options.max_states {
+            None => (
+                DEFAULT_STATES,
+                host::memory().map_or(DEFAULT_BYTES, |all| DEFAULT_BYTES.min(all / 2)),
+            ),
+            Some(0) => return Err(Error::request("the limit on states must be at least 1")),
+            Some(states) => (
+                states.min(MOST_STATES) as usize,
+                host::memory().map_or(u64::MAX, |all| all / 4 * 3),
+            ),
+        };
+        let (plain_states, whole_states) =
+            options.thresholds.unwrap_or((PLAIN_STATES, WHOLE_STATES));
+        Ok(Self { states, bytes, plain_states, whole_states })
     }
 
     /// The limits of each of several analyses that run at once.

@@ -2,7 +2,8 @@
 //!
 //! A property is affine in the counters, so its mean in a state is its value at their means there.
 
-use super::state_space::{Packing, StateSpace};
+use super::packing::Packing;
+use super::state_space::StateSpace;
 use super::wide::Wide;
 use crate::Error;
 use crate::core::machine::Machine;
@@ -30,6 +31,16 @@ pub(super) struct Answer {
     pub mean: Mean,
     /// A bound on its distance from the truth, apart from the rounding of a few operations.
     pub error: f64,
+}
+
+/// The answers to a question, and what it took.
+pub(super) struct Solved {
+    pub states: usize,
+    pub transitions: usize,
+    pub counters: usize,
+    /// In the order of the rows.
+    pub answers: Vec<Option<Answer>>,
+    pub algorithm: String,
 }
 
 /// Evaluates one property.
@@ -154,7 +165,12 @@ pub(super) fn finite(
     if value.is_finite() {
         return Ok(value);
     }
-    let kept = packing.kept.iter().filter_map(|word| word.checked_sub(machine.program().bit_words));
+    let kept = packing.registers().into_iter().map(|word| word - machine.program().bit_words);
     let state = machine.describe_part(state, kept);
-    Err(Error::property(&measure.name, format!("is not a finite number in the state: {state}")))
+    let doubt =
+        if packing.is_merged { " (nodes that no longer matter may show as active)" } else { "" };
+    Err(Error::property(
+        &measure.name,
+        format!("is not a finite number in the state: {state}{doubt}"),
+    ))
 }

@@ -6,6 +6,8 @@
 pub struct Exact {
     pub(crate) max_states: Option<u64>,
     pub(crate) is_optimal: bool,
+    pub(crate) delta: Option<f64>,
+    pub(crate) thresholds: Option<(usize, usize)>,
 }
 
 impl Exact {
@@ -17,6 +19,22 @@ impl Exact {
     /// Lets the attacker choose its moves as well as can be, in place of at random.
     pub fn optimal(mut self) -> Self {
         self.is_optimal = true;
+        self
+    }
+
+    /// Lets [`Study::exact`](crate::Study::exact) leave out improbable states, so that chains may be huge or infinite.
+    ///
+    /// Each row's `low` and `high` still enclose the truth. They come within this width, or else the outcome has a
+    /// warning. The optimal attacker and the other analyses need whole chains, and take no notice of this.
+    pub fn delta(mut self, width: f64) -> Self {
+        self.delta = Some(width);
+        self
+    }
+
+    /// For this project's tests: beyond how many states a chain is merged, and is solved in layers.
+    #[doc(hidden)]
+    pub fn __thresholds(mut self, plain_states: usize, whole_states: usize) -> Self {
+        self.thresholds = Some((plain_states, whole_states));
         self
     }
 

@@ -6,6 +6,7 @@
 //! mean that the whole chain would.
 
 use crate::core::machine::Machine;
+use crate::core::question::Question;
 use risq_language::expr::Operator;
 use risq_language::program::counter::addends;
 use risq_language::program::{Op, OpId, reachable};
@@ -57,6 +58,21 @@ impl Slice {
             }
         }
         slice
+    }
+
+    /// What a question needs. `keeps` picks the properties, by index, whose counters are to stay in the state.
+    pub(super) fn of(
+        machine: &Machine,
+        question: &Question,
+        keeps: impl Fn(usize) -> bool,
+    ) -> Self {
+        let (mut readable, mut averaged) = (Vec::new(), Vec::new());
+        let properties = question.measures.iter().enumerate().map(|(index, m)| (m, keeps(index)));
+        for (measure, is_kept) in properties.chain(question.condition().map(|when| (when, true))) {
+            let Some(op) = measure.probe.op() else { return Self::whole(machine) };
+            if is_kept { readable.push(op) } else { averaged.push(op) }
+        }
+        Self::new(machine, &readable, &averaged)
     }
 
     /// Keeps what the behaviour and `readable` need, and carries every counter that this allows.

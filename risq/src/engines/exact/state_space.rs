@@ -1,55 +1,11 @@
-//! An explored chain: packed states and sparse rows.
+//! An explored chain: the keys of its states, and sparse rows.
 
 use super::memory::extend;
-use super::slice::{Role, Slice};
+use super::packing::Packing;
+use super::slice::Slice;
 use crate::Error;
-use crate::core::machine::Machine;
 use fixedbitset::FixedBitSet;
 use std::ops::Range;
-
-/// How states are packed into keys: the flags, the kept registers, and perhaps the step count.
-#[derive(Clone)]
-pub(super) struct Packing {
-    /// The words of a state that its key holds.
-    pub kept: Vec<usize>,
-    /// The words of the counters.
-    pub counters: Vec<usize>,
-    pub has_clock: bool,
-    pub initial: Vec<u64>,
-}
-
-impl Packing {
-    pub fn new(machine: &Machine, slice: &Slice, has_clock: bool) -> Self {
-        let bit_words = machine.program().bit_words;
-        let words = |role| slice.registers(role).into_iter().map(|register| bit_words + register);
-        Self {
-            kept: (0..bit_words).chain(words(Role::Kept)).collect(),
-            counters: words(Role::Counter).collect(),
-            has_clock,
-            initial: machine.initial.clone(),
-        }
-    }
-
-    /// The words in a key.
-    pub fn width(&self) -> usize {
-        self.kept.len() + usize::from(self.has_clock)
-    }
-
-    #[inline]
-    pub fn pack(&self, state: &[u64], key: &mut [u64]) {
-        for (packed, &word) in key.iter_mut().zip(&self.kept) {
-            *packed = state[word];
-        }
-    }
-
-    /// Leaves the registers that are not kept as they are.
-    #[inline]
-    pub fn unpack(&self, key: &[u64], state: &mut [u64]) {
-        for (&packed, &word) in key.iter().zip(&self.kept) {
-            state[word] = packed;
-        }
-    }
-}
 
 pub(super) const NO_COMMAND: u32 = u32::MAX;
 
@@ -70,6 +26,27 @@ impl Edges {
     pub(super) fn zeroed(len: usize, counters: usize) -> Self {
         let (flows, amounts) = (vec![vec![0.0; len]; counters], vec![(0.0, 0.0); counters]);
         Self { probabilities: vec![0.0; len], flows, amounts, commands: Vec::new() }
+    }
+
+    /// Adds a branch to a transition, by its weight and what it adds to each counter.
+    #[inline(always)]
+    pub(super) fn add(&mut self, edge: usize, weight: f64, amounts: &[f64]) {
+        self.probabilities[edge] += weight;
+        for (counter, &amount) in amounts.iter().enumerate() {
+            self.flows[counter][edge] += weight * amount;
+            let range = &mut self.amounts[counter];
+            if amount < range.0 || amount > range.1 {
+                *range = (range.0.min(amount), range.1.max(amount));
+            }
+        }
+    }
+
+    /// Turns the weights of a row into probabilities.
+    #[inline]
+    pub(super) fn normalise(&mut self, row: Range<usize>, total: f64) {
+        for values in self.flows.iter_mut().chain([&mut self.probabilities]) {
+            values[row.clone()].iter_mut().for_each(|value| *value /= total);
+        }
     }
 
     pub(super) fn append(&mut self, more: &Self, len: usize) -> Result<(), Error> {
@@ -138,8 +115,29 @@ impl StateSpace {
 
     #[inline]
     pub(super) fn unpack(&self, state: usize, words: &mut [u64]) {
+        self.packing.unpack(self.key(state), words);
+    }
+
+    #[inline]
+    pub(super) fn key(&self, state: usize) -> &[u64] {
         let width = self.packing.width();
-        self.packing.unpack(&self.keys[state * width..][..width], words);
+        &self.keys[state * width..][..width]
+    }
+
+    /// The states whose rows are empty.
+    pub(super) fn ends(&self) -> FixedBitSet {
+        let mut ends = FixedBitSet::with_capacity(self.states());
+        ends.extend((0..self.states()).filter(|&state| self.span(state).is_empty()));
+        ends
+    }
+
+    /// The memory that the chain takes, with the vectors that solving it needs.
+    pub(super) fn bytes(&self) -> usize {
+        let (state, transition) = (48 + 24 * self.counters(), 12 + 8 * self.counters());
+        self.states() * state
+            + self.transitions() * transition
+            + 8 * self.keys.len()
+            + 4 * self.edges.commands.len()
     }
 
     #[inline]

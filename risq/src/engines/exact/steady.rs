@@ -19,16 +19,19 @@ struct Destination<'a> {
     added: Vec<Mean>,
 }
 
-/// An answer is absent if terms that grow cancel, so that this chain does not tell the limit.
+/// An answer is absent if terms that grow cancel, so that this chain does not tell the limit. Runs that end
+/// in a state that is `cut` add nothing.
 pub(super) fn solve(
     job: Job<'_>,
     graph: &StateSpace,
     measures: &[Measure],
+    cut: &FixedBitSet,
 ) -> Result<Vec<Option<Answer>>, Error> {
     let mut readers: Vec<_> = measures.iter().map(|m| Reader::new(job.machine, graph, m)).collect();
     let components = Components::new(graph, job.hooks)?;
     let mut passing = FixedBitSet::with_capacity(graph.states());
-    passing.extend(components.closed(graph).flatten().map(|&state| state as usize));
+    let closed = components.closed(graph);
+    passing.extend(closed.iter().copied().flatten().map(|&state| state as usize));
     passing.toggle_range(..);
     for reader in readers.iter_mut().filter(|reader| reader.is_static()) {
         for state in passing.ones() {
@@ -36,12 +39,12 @@ pub(super) fn solve(
         }
     }
     // With one class and nothing to carry there, the way to it does not matter.
-    let is_foregone = graph.counters() == 0 && components.closed(graph).count() == 1;
+    let is_foregone = graph.counters() == 0 && closed.len() == 1;
     let arrivals = (!is_foregone)
         .then(|| Arrivals::new(job, graph, &components, &passing, false))
         .transpose()?;
     let (mut tallies, mut error) = (vec![Some(Tally::default()); measures.len()], 0.0_f64);
-    for members in components.closed(graph) {
+    for members in closed.into_iter().filter(|members| !cut.contains(members[0] as usize)) {
         job.hooks.check()?;
         let destination = Destination::new(job, graph, members, arrivals.as_ref())?;
         error = error.max(destination.class.error);

@@ -13,6 +13,19 @@ impl Wide {
     pub fn value(self) -> f64 {
         self.high + self.low
     }
+
+    /// Adds a few products. Their small parts are summed apart, so that no addition waits for the one before
+    /// (Ogita, Rump and Oishi). The rounding grows with the square of their number.
+    #[inline(always)]
+    pub fn plus_products(self, factors: impl Iterator<Item = (Self, f64)>) -> Self {
+        let Self { mut high, mut low } = self;
+        for (wide, factor) in factors {
+            let product = exact_product(wide.high, factor);
+            let sum = exact_sum(high, product.high);
+            (high, low) = (sum.high, low + (sum.low + (product.low + wide.low * factor)));
+        }
+        exact_sum(high, low)
+    }
 }
 
 #[inline(always)]

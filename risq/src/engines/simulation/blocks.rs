@@ -7,9 +7,10 @@ use super::log::EventLog;
 use super::observe::{Lookahead, Observer};
 use super::options::Settings;
 use super::tally::Tally;
+use super::trial;
 use crate::core::cluster::{Cluster, Wire};
 use crate::core::task::Task;
-use crate::engines::simulation::batch::Batch;
+use crate::engines::simulation::batch::{Batch, Method};
 use crate::{Error, Phase};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -25,6 +26,7 @@ pub(super) struct Sampler<'a> {
     task: Task<'a>,
     settings: Settings,
     pub observer: Observer<'a>,
+    pub method: Method,
     capacity: u64,
 }
 
@@ -68,8 +70,9 @@ struct Stage {
 impl<'a> Sampler<'a> {
     pub fn new(task: Task<'a>, settings: Settings) -> Self {
         let observer = Observer::new(task, settings.max_steps);
-        let capacity = Batch::capacity(task.machine, settings.stepping, observer.horizon()) as u64;
-        Self { task, settings, observer, capacity }
+        let method = trial::cheapest(task, settings.stepping, observer.horizon());
+        let capacity = method.capacity(task.machine, observer.horizon()) as u64;
+        Self { task, settings, observer, method, capacity }
     }
 
     /// Adds runs to the tally; fewer than asked for if cancelled. Stages of different numbers are independent.
@@ -146,8 +149,12 @@ impl<'a> Sampler<'a> {
     ) -> Result<T, Error> {
         let mut random = ChaCha8Rng::seed_from_u64(self.settings.seed);
         random.set_stream(u64::from(stage.number) << 48 | block);
-        let mut batch =
-            Batch::new(self.task.machine, self.settings.stepping, stage.keeping != Keeping::States);
+        let mut batch = Batch::new(
+            self.task.machine,
+            &self.method,
+            self.capacity as usize,
+            stage.keeping != Keeping::States,
+        );
         let (runs, mut tally) =
             (stage.block_runs.min(stage.runs - block * stage.block_runs), T::default());
         let mut lookahead = Lookahead::new();

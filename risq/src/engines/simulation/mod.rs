@@ -18,6 +18,7 @@ mod search;
 mod stages;
 pub mod stats;
 mod tally;
+mod trial;
 
 pub use batch::Stepping;
 pub(crate) use log::EventLog;

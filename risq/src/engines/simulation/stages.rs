@@ -76,6 +76,7 @@ pub(crate) fn estimate(
                 undecided: Some(tally.undecided),
                 seed: Some(settings.seed),
                 alpha: Some(settings.alpha),
+                algorithm: Some(sampler.method.name().to_owned()),
                 warnings: doubts::warnings(
                     &cells,
                     &tally,

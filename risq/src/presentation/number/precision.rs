@@ -49,7 +49,7 @@ impl Precision {
     pub fn value(self, row: &Row) -> String {
         match row.value {
             None => ABSENT.to_owned(),
-            Some(value) if row.guarantee == Guarantee::Exact => six_digits(value),
+            Some(value) if row.is_point() => six_digits(value),
             Some(value) => self.nearest(value),
         }
     }
@@ -59,9 +59,9 @@ impl Precision {
         let end = |end: Option<f64>, outwards| {
             end.map_or(ABSENT.into(), |end| self.toward(end, outwards))
         };
-        match (row.guarantee, row.low.or(row.high)) {
-            (Guarantee::Exact, _) => String::new(),
-            (_, None) if row.value.is_none() => String::new(),
+        match row.low.or(row.high) {
+            _ if row.is_point() => String::new(),
+            None if row.value.is_none() => String::new(),
             _ => format!(
                 "[{}, {}]{}",
                 end(row.low, Rounding::Down),
@@ -88,7 +88,7 @@ impl Precision {
 
     /// Narrower than `value_and_interval`, and says a little less.
     pub fn value_and_margin(self, row: &Row) -> String {
-        if row.guarantee == Guarantee::Exact || row.value.is_none() {
+        if row.is_point() || row.value.is_none() {
             return self.value(row);
         }
         format!("{} {}", self.value(row), self.margin(&[row]))

@@ -9,6 +9,7 @@ use super::plan;
 use super::section::{INTERRUPTED, Section};
 use super::sheet::{Titles, to_text};
 use super::text::paragraph;
+use crate::Row;
 use crate::core::words::counted;
 use crate::{Guarantee, Method, Results};
 use risq_language::text::list;
@@ -20,7 +21,12 @@ const MOST_COLUMNS: usize = 8;
 const MOST_PLANS: usize = 4;
 
 pub fn render(results: &Results) -> String {
-    let method = if results.method == Method::Exact { "exact values" } else { "estimates" };
+    let mut rows = results.outcomes.iter().flat_map(|outcome| &outcome.rows);
+    let method = match results.method {
+        Method::Exact if rows.all(Row::is_point) => "exact values",
+        Method::Exact => "values with proved bounds",
+        Method::Estimate => "estimates",
+    };
     let title = format!("{}: {method}, {} semantics", results.model, results.semantics);
     let mut text = paragraph("", &title);
     for section in Section::all(results) {

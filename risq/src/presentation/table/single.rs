@@ -1,11 +1,11 @@
 //! One scenario: a line for each property, and then their values step by step.
 
+use crate::Row;
 use crate::presentation::grid::{self, Column};
 use crate::presentation::number::{ABSENT, Precision};
 use crate::presentation::section::Section;
 use crate::presentation::sparkline::Scale;
 use crate::presentation::thin;
-use crate::{Guarantee, Row};
 
 const MOST_STEPS: usize = 16;
 const MOST_BARS: usize = 20;
@@ -59,5 +59,5 @@ fn by_step(section: &Section<'_>, series: &[&[Row]], shown: &[usize]) -> String 
 }
 
 fn is_estimated(series: &[&[Row]]) -> bool {
-    series.iter().copied().flatten().any(|row| row.guarantee != Guarantee::Exact)
+    series.iter().copied().flatten().any(|row| !row.is_point())
 }

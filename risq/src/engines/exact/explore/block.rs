@@ -1,35 +1,12 @@
 //! Works out the rows of a run of states. This needs no shared table, so threads do it side by side.
 
+use super::clock::Clock;
 use super::index::{hash, same};
 use super::rows::Rows;
-use super::{Clock, Scope};
+use super::rules::{Fate, Rules};
+use super::tape::Tape;
 use crate::Error;
-use crate::core::executable::Formula;
-use crate::core::machine::Machine;
-use crate::core::vector::Moment;
-use crate::engines::exact::observe::finite;
-use crate::engines::exact::state_space::{NO_COMMAND, Packing};
-
-/// What the threads that expand states share.
-pub(super) struct Rules<'a> {
-    machine: &'a Machine,
-    packing: &'a Packing,
-    scope: &'a Scope<'a>,
-    /// No row is longer.
-    pub widest_row: usize,
-    /// For each command, its short cut if it has one.
-    short_cuts: Vec<Option<ShortCut>>,
-}
-
-/// A command that only turns a key's first word into `word & keep | set`, and adds fixed amounts to
-/// counters. Most do no more, and they need no unpacked state.
-struct ShortCut {
-    keep: u64,
-    set: u64,
-    amounts: Box<[f64]>,
-    /// Whether it changes nothing at all.
-    is_idle: bool,
-}
+use crate::engines::exact::state_space::NO_COMMAND;
 
 /// Consecutive states and their rows. Its buffers are used again and again.
 #[derive(Default)]
@@ -39,12 +16,13 @@ pub(super) struct Block {
     pub rows: Rows,
     /// The places of the deadlocks in `sources`.
     pub deadlocks: Vec<usize>,
+    pub tape: Tape,
     scratch: Scratch,
 }
 
 #[derive(Default)]
 struct Scratch {
-    /// The state at hand. Its counters are 0, so that after a step they hold that step's amounts.
+    /// The state at hand.
     state: Vec<u64>,
     next: Vec<u64>,
     /// Its key, with the clock already moved on.
@@ -52,37 +30,6 @@ struct Scratch {
     key: Vec<u64>,
     amounts: Vec<f64>,
     offered: Vec<(usize, f64)>,
-}
-
-impl<'a> Rules<'a> {
-    pub fn new(machine: &'a Machine, packing: &'a Packing, scope: &'a Scope<'a>) -> Self {
-        let widest_row = machine.behaviour().by_state().map(<[_]>::len).max().unwrap_or(0) + 1;
-        let commands = 0..machine.tables.entries.len();
-        let short_cuts = commands.map(|command| ShortCut::of(machine, packing, command)).collect();
-        Self { machine, packing, scope, widest_row, short_cuts }
-    }
-}
-
-impl ShortCut {
-    fn of(machine: &Machine, packing: &Packing, command: usize) -> Option<Self> {
-        let (tables, entry) = (machine.tables, &machine.tables.entries[command]);
-        let (keep, set) = match tables.masks[entry.masks.clone()] {
-            [] => (u64::MAX, 0),
-            [mask] if mask.word == 0 => (mask.keep, mask.set),
-            _ => return None,
-        };
-        let increments = &tables.increments[entry.increments.clone()];
-        if entry.computed || increments.iter().any(|added| packing.kept.contains(&added.word)) {
-            return None;
-        }
-        let amounts = packing.counters.iter().map(|&word| {
-            let increment = increments.iter().find(|increment| increment.word == word);
-            increment.map_or(0.0, |increment| machine.constants.by_op[increment.amount])
-        });
-        let amounts: Box<[f64]> = amounts.collect();
-        let is_idle = keep == u64::MAX && amounts.iter().all(|&amount| amount == 0.0);
-        Some(Self { keep, set, amounts, is_idle })
-    }
 }
 
 impl Block {
@@ -95,8 +42,9 @@ impl Block {
             packing.counters.len(),
         );
         self.deadlocks.clear();
+        self.tape.clear();
         if self.scratch.state.is_empty() {
-            self.scratch = Scratch::new(packing);
+            self.scratch = Scratch::new(rules);
         }
         // With a constant width, keys are copied, hashed and compared without loops.
         match width {
@@ -108,30 +56,26 @@ impl Block {
 
     /// A `WIDTH` of 0 stands for any.
     fn add_rows<const WIDTH: usize>(&mut self, rules: &Rules<'_>) -> Result<(), Error> {
-        let Rules { machine, packing, scope, .. } = *rules;
+        let packing = rules.packing;
         let width = if WIDTH == 0 { packing.width() } else { WIDTH };
         for place in 0..self.sources.len() / width {
             let source = &self.sources[place * width..][..width];
+            if rules.layer.is_some_and(|(rank, layer)| rank.of(source) != layer) {
+                self.rows.end_row();
+                continue;
+            }
             self.scratch.unchanged[..width].copy_from_slice(source);
             packing.unpack(source, &mut self.scratch.state);
-            let (state, steps) =
-                (&self.scratch.state, source.get(packing.kept.len()).map_or(0, |s| *s));
-            let holds = scope.goal.map_or(Ok(0.0), |goal| {
-                finite(
-                    machine,
-                    packing,
-                    goal,
-                    state,
-                    goal.probe.value(machine, state, steps as f64),
-                )
-            });
-            let later = Moment { steps: steps as f64 + 1.0, deadlocked: false };
-            let is_lost = |lost: &Formula| lost.value(state, &machine.constants, later) != 0.0;
-            match &scope.clock {
-                _ if holds? != 0.0 => {}
-                _ if scope.out_of_reach.as_ref().is_some_and(is_lost) => self.add_loop(rules),
-                None => self.add_branches::<WIDTH>(rules)?,
-                Some(clock) => self.add_timed_branches(rules, clock, steps)?,
+            let steps = packing.steps(source);
+            let fate = rules.fate(&self.scratch.state, steps)?;
+            match (fate, &rules.scope.clock) {
+                (Fate::Ends, _) => {}
+                (Fate::IsLost, _) => self.add_loop(rules),
+                (Fate::Branches, None) => self.add_branches::<WIDTH>(rules)?,
+                (Fate::Branches, Some(clock)) => self.add_timed_branches(rules, clock, steps)?,
+            }
+            if rules.records {
+                self.tape.end_row(fate);
             }
             self.rows.end_row();
         }
@@ -157,14 +101,9 @@ impl Block {
         }
         offered.sort_by_key(|&(command, _)| machine.command(command).choice);
         for &(command, weight) in offered.iter() {
-            next.copy_from_slice(state);
-            machine.apply(command, next)?;
+            rules.take(command, state, next, amounts)?;
             key.copy_from_slice(unchanged);
             packing.pack(next, key);
-            amounts
-                .iter_mut()
-                .zip(&packing.counters)
-                .for_each(|(amount, &word)| *amount = f64::from_bits(next[word]));
             self.rows.add_apart(command as u32, key, weight, amounts);
         }
         self.rows.normalise(offered.iter().map(|(_, weight)| weight).sum());
@@ -182,7 +121,7 @@ impl Block {
             self.add_loop(rules);
             return Ok(());
         }
-        let last = rules.packing.kept.len();
+        let last = rules.packing.width() - 1;
         self.scratch.unchanged[last] = clock.after(steps);
         self.add_branches::<0>(rules)?;
         let (rows, Scratch { state, unchanged, .. }) = (&mut self.rows, &self.scratch);
@@ -203,30 +142,33 @@ impl Block {
         let width = if WIDTH == 0 { key.len() } else { WIDTH };
         let (rows, unchanged, key) = (&mut self.rows, &unchanged[..width], &mut key[..width]);
         let (mut total, mut idle, mut failure) = (0.0, 0.0, None);
+        let mut tape = rules.records.then_some(&mut self.tape);
         rules.machine.for_each_branch(state, |command, weight| {
             total += weight;
-            let short_cut = rules.short_cuts[command].as_ref();
-            if short_cut.is_some_and(|short_cut| short_cut.is_idle) {
+            let effect = &rules.effects[command];
+            if effect.is_idle {
                 idle += weight;
+                tape.iter_mut().for_each(|tape| tape.branch(command, None));
                 return;
             }
             let key = &mut key[..if WIDTH == 0 { width } else { WIDTH }];
             key.copy_from_slice(&unchanged[..key.len()]);
-            let amounts: &[f64] = if let Some(short_cut) = short_cut {
-                key[0] = key[0] & short_cut.keep | short_cut.set;
+            let amounts: &[f64] = if let Some(short_cut) = &effect.short_cut {
+                short_cut.apply(key);
                 &short_cut.amounts
             } else {
-                next.copy_from_slice(state);
-                if let Err(error) = rules.machine.apply(command, next) {
+                if let Err(error) = rules.take(command, state, next, amounts) {
                     failure.get_or_insert(error);
+                    return;
                 }
                 rules.packing.pack(next, key);
-                for (amount, &word) in amounts.iter_mut().zip(&rules.packing.counters) {
-                    *amount = f64::from_bits(next[word]);
-                }
                 amounts
             };
-            rows.add(key, weight, amounts);
+            if let Some(merging) = effect.merging {
+                merging.apply(key);
+            }
+            let place = rows.add(key, weight, amounts);
+            tape.iter_mut().for_each(|tape| tape.branch(command, Some(place)));
         });
         if total == 0.0 {
             self.deadlocks.push(rows.ends.len());
@@ -234,7 +176,8 @@ impl Block {
         }
         if idle > 0.0 {
             amounts.iter_mut().for_each(|amount| *amount = 0.0);
-            rows.add(unchanged, idle, amounts);
+            let place = rows.add(unchanged, idle, amounts);
+            tape.iter_mut().for_each(|tape| tape.idle(place));
         }
         rows.normalise(total);
         failure.map_or(Ok(()), Err)
@@ -242,10 +185,9 @@ impl Block {
 }
 
 impl Scratch {
-    fn new(packing: &Packing) -> Self {
-        let (mut state, key) = (packing.initial.clone(), vec![0; packing.width()]);
-        packing.counters.iter().for_each(|&word| state[word] = 0);
-        let amounts = vec![0.0; packing.counters.len()];
+    fn new(rules: &Rules<'_>) -> Self {
+        let (state, key) = (rules.blank_state(), vec![0; rules.packing.width()]);
+        let amounts = vec![0.0; rules.packing.counters.len()];
         Self {
             next: state.clone(),
             state,

@@ -10,7 +10,7 @@ use risq_language::program::{Op, OpId, reachable};
 pub(in crate::engines::exact) struct Clock {
     condition: OpId,
     /// The clock stops here, because the condition cannot tell later steps apart.
-    last: u64,
+    pub last: u64,
     /// Whether the condition is false in every state from then on.
     expires: bool,
 }

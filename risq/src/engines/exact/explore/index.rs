@@ -3,9 +3,12 @@
 use crate::Error;
 use crate::engines::exact::memory::{extend, filled, prefetch};
 
+/// How many look-ups ahead a slot is prefetched.
+pub(super) const LOOK_AHEAD: usize = 24;
+
 /// An open-addressing table. Unlike a library's, it can prefetch a slot, and it grows by one
 /// sequential pass, because a slot's place follows from the hash that it holds.
-pub(super) struct Index {
+pub(in crate::engines::exact) struct Index {
     /// A hash in the high half and the state's number plus 1 in the low; 0 if vacant.
     slots: Vec<u64>,
     pub keys: Vec<u64>,
@@ -46,6 +49,24 @@ impl Index {
     #[inline(always)]
     pub fn prefetch(&self, hash: u32) {
         prefetch(&self.slots[home(hash, self.slots.len())]);
+    }
+
+    /// Calls `visit` with the place of each of the keys in turn, and its number.
+    pub fn number_all(
+        &mut self,
+        keys: &[u64],
+        width: usize,
+        mut visit: impl FnMut(usize, usize) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        for (place, key) in keys.chunks_exact(width).enumerate() {
+            if let Some(later) =
+                keys.get((place + LOOK_AHEAD) * width..(place + LOOK_AHEAD + 1) * width)
+            {
+                self.prefetch(hash(later));
+            }
+            visit(place, self.number(key, hash(key))? as usize)?;
+        }
+        Ok(())
     }
 
     /// The key's number; the next one if it is new.

@@ -34,9 +34,9 @@ impl Rows {
         }
     }
 
-    /// Adds a branch to the present row, merging it with any other that has the same target.
+    /// Adds a branch to the present row, merging it with any other that has the same target. Gives its place in the row.
     #[inline(always)]
-    pub fn add(&mut self, key: &[u64], weight: f64, amounts: &[f64]) {
+    pub fn add(&mut self, key: &[u64], weight: f64, amounts: &[f64]) -> usize {
         let (hash, width, len) = (hash(key), key.len(), self.len);
         self.keys[len * width..][..width].copy_from_slice(key);
         self.hashes[len] = hash;
@@ -52,18 +52,10 @@ impl Rows {
         };
         self.recent[place] = edge as u32 + 1;
         self.len += usize::from(edge == len);
-        let add = |values: &mut [f64], value| {
-            values[len] = 0.0;
-            values[edge] += value;
-        };
-        add(&mut self.edges.probabilities, weight);
-        for (counter, &amount) in amounts.iter().enumerate() {
-            add(&mut self.edges.flows[counter], weight * amount);
-            let range = &mut self.edges.amounts[counter];
-            if amount < range.0 || amount > range.1 {
-                *range = (range.0.min(amount), range.1.max(amount));
-            }
-        }
+        self.edges.probabilities[len] = 0.0;
+        self.edges.flows.iter_mut().for_each(|flows| flows[len] = 0.0);
+        self.edges.add(edge, weight, amounts);
+        edge - self.start
     }
 
     /// Adds a branch that stays apart from all others.
@@ -78,9 +70,7 @@ impl Rows {
     /// Turns the weights of the present row into probabilities.
     #[inline]
     pub fn normalise(&mut self, total: f64) {
-        for values in self.edges.flows.iter_mut().chain([&mut self.edges.probabilities]) {
-            values[self.start..self.len].iter_mut().for_each(|value| *value /= total);
-        }
+        self.edges.normalise(self.start..self.len, total);
     }
 
     #[inline]

@@ -5,8 +5,10 @@ use super::strategy::Strategy;
 use super::{horizon, plan};
 use crate::core::question::{Steps, Timing};
 use crate::core::task::Task;
-use crate::engines::exact::answer::{PRECISION, Solved, outcome, slice};
+use crate::engines::exact::answer::{PRECISION, outcome};
 use crate::engines::exact::explore::{Scope, explore};
+use crate::engines::exact::observe::Solved;
+use crate::engines::exact::slice::Slice;
 use crate::engines::exact::{Job, Limits};
 use crate::{Error, Optimum, Outcome};
 
@@ -25,7 +27,13 @@ fn when(task: Task<'_>, limits: Limits) -> Result<Outcome, Error> {
     let (states, transitions) = (strategy.graph.states(), strategy.graph.transitions());
     let mut outcome = outcome(
         question,
-        &Solved { states, transitions, counters: 0, answers: strategy.answers.clone() },
+        &Solved {
+            states,
+            transitions,
+            counters: 0,
+            answers: strategy.answers.clone(),
+            algorithm: "policy iteration".into(),
+        },
     )?;
     let reached = &mut outcome.rows[0];
     reached.high = reached.high.map(|high| high.max(strategy.ceiling).min(1.0));
@@ -54,7 +62,7 @@ fn at_steps(task: Task<'_>, limits: Limits, steps: Steps) -> Result<Outcome, Err
     };
     let graph = explore(
         job,
-        &slice(job, question, |index| !is_plain(index)),
+        &Slice::of(machine, question, |index| !is_plain(index)),
         &Scope { keeps_commands: true, ..Scope::of(machine, question) },
     )?;
     let (job, mut answers) = (job.using(graph.bytes())?, Vec::new());
@@ -65,7 +73,12 @@ fn at_steps(task: Task<'_>, limits: Limits, steps: Steps) -> Result<Outcome, Err
                 .map(Some),
         );
     }
-    let solved =
-        Solved { states: graph.states(), transitions: graph.transitions(), counters: 0, answers };
+    let solved = Solved {
+        states: graph.states(),
+        transitions: graph.transitions(),
+        counters: 0,
+        answers,
+        algorithm: "backward induction".into(),
+    };
     Ok(Outcome { optimum: Some(Optimum::EachRow), ..outcome(question, &solved)? })
 }

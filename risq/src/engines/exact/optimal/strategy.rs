@@ -6,9 +6,10 @@ use super::{induced, reach};
 use crate::Error;
 use crate::core::machine::Machine;
 use crate::core::task::Task;
-use crate::engines::exact::answer::{PRECISION, slice};
+use crate::engines::exact::answer::PRECISION;
 use crate::engines::exact::explore::{Scope, explore};
 use crate::engines::exact::observe::Answer;
+use crate::engines::exact::slice::Slice;
 use crate::engines::exact::solve::Components;
 use crate::engines::exact::state_space::StateSpace;
 use crate::engines::exact::{Job, Limits, when};
@@ -37,7 +38,7 @@ impl Strategy {
         let job = Job { machine, workers, hooks, limits };
         let graph = explore(
             job,
-            &slice(job, question, |_| false),
+            &Slice::of(machine, question, |_| false),
             &Scope { keeps_commands: true, ..Scope::of(machine, question) },
         )?;
         let (job, process, components) = (

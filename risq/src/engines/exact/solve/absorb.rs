@@ -25,6 +25,38 @@ enum Load {
     Losses(usize),
 }
 
+#[derive(Clone)]
+pub(in crate::engines::exact) struct Loads(Vec<Load>);
+
+impl Loads {
+    /// `amounts` are as in `Edges`.
+    fn new(counts_steps: bool, amounts: &[(f64, f64)]) -> Self {
+        let mut loads = Vec::from_iter(counts_steps.then_some(Load::Steps));
+        for (counter, &(least, greatest)) in amounts.iter().enumerate() {
+            loads.extend((greatest > 0.0).then_some(Load::Gains(counter)));
+            loads.extend((least < 0.0).then_some(Load::Losses(counter)));
+        }
+        Self(loads)
+    }
+
+    /// For counters that may move either way.
+    pub fn all(counts_steps: bool, counters: usize) -> Self {
+        Self::new(counts_steps, &vec![(-1.0, 1.0); counters])
+    }
+
+    /// How many values a state has.
+    pub fn columns(&self) -> usize {
+        1 + self.0.len()
+    }
+
+    /// The values of so many states, with all runs in the first.
+    pub fn at_start(&self, states: usize) -> Result<Vec<f64>, Error> {
+        let mut values = filled(0.0, states * self.columns())?;
+        values[0] = 1.0;
+        Ok(values)
+    }
+}
+
 /// For each state at which runs stop passing: the probability of arriving there, and for each load,
 /// the mean that those runs bring along, times that probability.
 pub(in crate::engines::exact) struct Arrivals<'a> {
@@ -45,14 +77,21 @@ impl<'a> Arrivals<'a> {
         passing: &FixedBitSet,
         counts_steps: bool,
     ) -> Result<Self, Error> {
-        let mut loads = Vec::from_iter(counts_steps.then_some(Load::Steps));
-        for (counter, &(least, greatest)) in graph.edges.amounts.iter().enumerate() {
-            loads.extend((greatest > 0.0).then_some(Load::Gains(counter)));
-            loads.extend((least < 0.0).then_some(Load::Losses(counter)));
-        }
-        let values = filled(0.0, graph.states() * (1 + loads.len()))?;
+        let loads = Loads::new(counts_steps, &graph.edges.amounts);
+        let values = loads.at_start(graph.states())?;
+        Self::resume(job, graph, components, passing, loads, values)
+    }
+
+    /// Runs start wherever `values` says, and with what it says.
+    pub fn resume(
+        job: Job<'_>,
+        graph: &'a StateSpace,
+        components: &Components,
+        passing: &FixedBitSet,
+        Loads(loads): Loads,
+        values: Vec<f64>,
+    ) -> Result<Self, Error> {
         let mut arrivals = Self { graph, loads, values, error: 0.0 };
-        arrivals.values[0] = 1.0;
         let mut done = 0;
         for (index, members) in components.downstream().enumerate() {
             match *members {
@@ -68,6 +107,11 @@ impl<'a> Arrivals<'a> {
         }
         let is_finite = arrivals.values.iter().all(|value| value.is_finite());
         if is_finite { Ok(arrivals) } else { Err(out_of_range()) }
+    }
+
+    /// The values of a state at which runs stop.
+    pub fn at(&self, state: usize) -> &[f64] {
+        &self.values[state * (1 + self.loads.len())..][..=self.loads.len()]
     }
 
     /// The probability of stopping at one of these states.

@@ -65,15 +65,21 @@ impl Components {
         self.bounds.windows(2).rev().map(|ends| &self.members[ends[0] as usize..ends[1] as usize])
     }
 
-    /// The components that no transition leaves.
-    pub fn closed<'a>(&'a self, graph: &'a StateSpace) -> impl Iterator<Item = &'a [u32]> {
-        self.downstream().filter(|members| {
+    /// The components that no transition leaves, in the same order.
+    pub fn closed(&self, graph: &StateSpace) -> Vec<&[u32]> {
+        let (mut later, mut closed) = (FixedBitSet::with_capacity(graph.states()), Vec::new());
+        for members in self.downstream().rev() {
             let mut targets = members.iter().flat_map(|&state| graph.targets_of(state as usize));
-            targets.all(|target| members.binary_search(target).is_ok())
-        })
+            if !targets.any(|&target| later.contains(target as usize)) {
+                closed.push(members);
+            }
+            later.extend(members.iter().map(|&state| state as usize));
+        }
+        closed.reverse();
+        closed
     }
 
-    /// The states from which one of `goals` can be reached, themselves included.
+    /// The other states from which one of `goals` can be reached.
     pub fn leading_to(&self, graph: &StateSpace, goals: &FixedBitSet) -> FixedBitSet {
         let mut leading = goals.clone();
         for members in self.downstream().rev() {
@@ -82,6 +88,7 @@ impl Components {
                 leading.extend(members.iter().map(|&state| state as usize));
             }
         }
+        leading.difference_with(goals);
         leading
     }
 }

@@ -60,7 +60,7 @@ impl Factors {
             let bytes = entries * BYTES_AN_ENTRY + system.states() * BYTES_A_STATE;
             Ok(entries <= MOST_ENTRIES && job.using(bytes).map(|_| true)?)
         };
-        if !is_affordable(system.entries())? {
+        if least_work(system)? > most_work || !is_affordable(system.entries())? {
             return Ok(None);
         }
         let (mut rest, mut pivots) = (Remainder::new(system)?, Vec::new());
@@ -116,6 +116,18 @@ impl Factors {
         let value = |(fraction, own): (f64, i32)| libm::ldexp(fraction, own.saturating_sub(top));
         collect(scaled.into_iter().map(value))
     }
+}
+
+/// About the work if nothing filled in. Hubs count little, since they go last, when they have few neighbours left.
+fn least_work(system: &System) -> Result<u64, Error> {
+    const HUB: u64 = 64;
+    let rows = || (0..system.states()).map(|state| system.row(state));
+    let mut in_degrees = filled(0, system.states())?;
+    rows().flatten().for_each(|&(target, _)| in_degrees[target as usize] += 1);
+    Ok(rows()
+        .zip(in_degrees)
+        .map(|(row, in_degree)| HUB.min(row.len() as u64) * HUB.min(in_degree))
+        .sum())
 }
 
 impl Remainder {

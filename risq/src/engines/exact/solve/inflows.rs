@@ -8,6 +8,9 @@ use crate::engines::exact::wide::Wide;
 /// How much of its update a state takes. Less than all, so that periodic errors die out too.
 const DAMPING: f64 = 0.9375;
 
+/// How many products are added to a wide number at once.
+const TERMS: usize = 6;
+
 pub(super) struct Inflows {
     starts: Vec<usize>,
     /// For each state in turn, its predecessors and their weights.
@@ -68,19 +71,45 @@ impl Inflows {
         sources.zip(self.weights[span].iter().copied())
     }
 
-    /// One Gauss-Seidel pass.
+    /// One damped Gauss-Seidel pass.
     pub fn sweep(&self, arrivals: &[f64], visits: &mut [f64]) {
         for (state, arrival) in arrivals.iter().enumerate() {
-            let inflow: f64 = self.of(state).map(|(source, weight)| visits[source] * weight).sum();
-            let factor = DAMPING / self.outflow(state);
-            visits[state] = (1.0 - DAMPING) * visits[state] + factor * (arrival + inflow);
+            let balanced = (arrival + self.inflow(state, visits)) / self.outflow(state);
+            visits[state] = (1.0 - DAMPING) * visits[state] + DAMPING * balanced;
         }
+    }
+
+    /// One undamped pass, with or without arrivals.
+    pub fn relax(&self, arrivals: Option<&[f64]>, visits: &mut [f64]) {
+        for state in 0..visits.len() {
+            let arrival = arrivals.map_or(0.0, |arrivals| arrivals[state]);
+            visits[state] = (arrival + self.inflow(state, visits)) * (1.0 / self.outflow(state));
+        }
+    }
+
+    /// In two sums, so that fewer additions wait for each other.
+    #[inline(always)]
+    fn inflow(&self, state: usize, visits: &[f64]) -> f64 {
+        let span = self.starts[state]..self.starts[state + 1];
+        let (sources, odd_source) = self.sources[span.clone()].as_chunks::<2>();
+        let (weights, odd_weight) = self.weights[span].as_chunks::<2>();
+        let term = |source: u32, weight: f64| visits[source as usize] * weight;
+        let mut sums = [odd_source.iter().zip(odd_weight).map(|(&s, &w)| term(s, w)).sum(), 0.0];
+        for (sources, weights) in sources.iter().zip(weights) {
+            sums = [0, 1].map(|lane| sums[lane] + term(sources[lane], weights[lane]));
+        }
+        sums[0] + sums[1]
     }
 
     /// By how much more flows into the state than out of it.
     pub fn residual(&self, state: usize, arrival: f64, visits: &[Wide]) -> f64 {
-        let inflows = self.of(state).map(|(source, weight)| visits[source] * weight.into());
-        let inflow = inflows.fold(Wide::from(arrival), |sum, inflow| sum + inflow);
+        let span = self.starts[state]..self.starts[state + 1];
+        let runs = self.sources[span.clone()].chunks(TERMS).zip(self.weights[span].chunks(TERMS));
+        let inflow = runs.fold(Wide::from(arrival), |sum, (sources, weights)| {
+            sum.plus_products(
+                sources.iter().map(|&source| visits[source as usize]).zip(weights.iter().copied()),
+            )
+        });
         (inflow - visits[state] * self.outflows[state]).value()
     }
 }

@@ -8,10 +8,11 @@ mod components;
 mod eliminate;
 mod inflows;
 mod iterate;
+mod krylov;
 mod solver;
 mod system;
 
-pub(super) use absorb::Arrivals;
+pub(super) use absorb::{Arrivals, Loads};
 pub(super) use class::Class;
 pub(super) use components::Components;
 

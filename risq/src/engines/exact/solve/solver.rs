@@ -36,19 +36,22 @@ impl<'a> Solver<'a> {
     /// The expected visits to each state of a component that is left sooner or later.
     pub fn visits(&mut self, arrivals: &[f64]) -> Result<Solution, Error> {
         let job = self.job;
-        self.solve(|factors| factors.visits(arrivals), |iteration| iteration.visits(job, arrivals))
+        self.solve(
+            |factors| factors.visits(arrivals),
+            |iteration, system| iteration.visits(job, system, arrivals),
+        )
     }
 
     /// The long-run share of each state of a component that is never left.
     pub fn shares(mut self) -> Result<Solution, Error> {
         let job = self.job;
-        self.solve(Factors::shares, |iteration| iteration.shares(job))
+        self.solve(Factors::shares, |iteration, system| iteration.shares(job, system))
     }
 
     fn solve(
         &mut self,
         by_factors: impl Fn(&Factors) -> Result<Vec<f64>, Error>,
-        by_iteration: impl Fn(&mut Iteration) -> Result<Option<Solution>, Error>,
+        by_iteration: impl Fn(&mut Iteration, &System) -> Result<Option<Solution>, Error>,
     ) -> Result<Solution, Error> {
         loop {
             match &mut self.method {
@@ -56,7 +59,7 @@ impl<'a> Solver<'a> {
                     return Ok(Solution { values: by_factors(factors)?, error: 0.0 });
                 }
                 Method::Iterated(iteration) => {
-                    if let Some(solution) = by_iteration(iteration)? {
+                    if let Some(solution) = by_iteration(iteration, &self.system)? {
                         return Ok(solution);
                     }
                 }

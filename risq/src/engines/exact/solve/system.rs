@@ -4,8 +4,7 @@
 //! the component's other states. `eliminate` and `iterate` both solve this form.
 
 use crate::Error;
-
-use crate::engines::exact::memory::push;
+use crate::engines::exact::memory::{filled, push};
 use crate::engines::exact::state_space::StateSpace;
 
 /// For each state, `visits × outflow = arrivals + Σ visits of a predecessor × its weight`.
@@ -34,13 +33,26 @@ impl System {
 
     pub fn of_component(graph: &StateSpace, members: &[u32]) -> Result<Self, Error> {
         let (mut system, mut row) = (Self::new(), Vec::new());
+        // A table is quicker than a search, if the members do not lie far apart.
+        let (first, last) = (members[0] as usize, members[members.len() - 1] as usize);
+        let mut places =
+            filled(u32::MAX, if last - first < 8 * members.len() { last - first + 1 } else { 0 })?;
+        if !places.is_empty() {
+            (0..).zip(members).for_each(|(place, &state)| places[state as usize - first] = place);
+        }
+        let place_of = |state: usize| match places.get(state.wrapping_sub(first)) {
+            None if places.is_empty() => {
+                members.binary_search(&(state as u32)).ok().map(|place| place as u32)
+            }
+            place => place.copied().filter(|&place| place != u32::MAX),
+        };
         for &state in members {
             let mut exit = 0.0;
             for (target, probability) in graph.row(state as usize) {
-                match members.binary_search(&(target as u32)) {
-                    Ok(_) if target == state as usize => {}
-                    Ok(place) => row.push((place as u32, probability)),
-                    Err(_) => exit += probability,
+                match place_of(target) {
+                    Some(_) if target == state as usize => {}
+                    Some(place) => row.push((place, probability)),
+                    None => exit += probability,
                 }
             }
             system.add_row(row.drain(..), exit)?;

@@ -12,8 +12,10 @@ use super::Job;
 use super::memory::{collect, filled};
 use super::observe::{Answer, Mean, Reader, Tally};
 use super::state_space::StateSpace;
+use super::wide::total;
 use crate::Error;
 use crate::core::question::{Measure, Steps};
+use fixedbitset::FixedBitSet;
 use matrix::Distribution;
 use transient::Transient;
 
@@ -41,12 +43,49 @@ pub(super) fn solve(
         for (index, reader) in readers.iter_mut().enumerate() {
             let mean = match tables.get(index) {
                 Some(Some(table)) => weigh(&table[..reached], transient.now.probabilities()),
-                _ => read(reader, &transient.now, reached)?,
+                _ => read(reader, &transient.now, 0..reached)?,
             };
             answers[index * count + row] = Some(transient.answer(mean));
         }
     }
     Ok(answers)
+}
+
+/// What is known of a chain that is cut off.
+pub(super) struct Partial {
+    /// As `solve` gives them, with nothing from the runs that have been cut off.
+    pub answers: Vec<Option<Answer>>,
+    /// Step by step, the probability of those runs.
+    pub lost: Vec<Answer>,
+    /// The probability of each state at the last step.
+    pub last: Vec<f64>,
+}
+
+/// The states that are `cut` must loop.
+pub(super) fn solve_partly(
+    job: Job<'_>,
+    graph: &StateSpace,
+    measures: &[Measure],
+    steps: Steps,
+    cut: &FixedBitSet,
+) -> Result<Partial, Error> {
+    let mut readers: Vec<_> = measures.iter().map(|m| Reader::new(job.machine, graph, m)).collect();
+    let (count, mut lost) = (steps.count() as usize, Vec::new());
+    let mut answers = filled(None, measures.len() * count)?;
+    let mut transient = Transient::new(job, graph, Some(steps.last()))?;
+    for (row, step) in steps.iter().enumerate() {
+        transient.advance(step, if row == 0 { 1 } else { (count - row) as u64 })?;
+        for (index, reader) in readers.iter_mut().enumerate() {
+            answers[index * count + row] =
+                Some(transient.answer(read(reader, &transient.now, cut.zeroes())?));
+        }
+        lost.push(
+            transient.answer(Mean::of(total(
+                cut.ones().map(|state| transient.now.probabilities()[state]),
+            ))),
+        );
+    }
+    Ok(Partial { answers, lost, last: collect(transient.now.probabilities().iter().copied())? })
 }
 
 /// The property's value in each state, if it has one and all are finite.
@@ -79,9 +118,13 @@ fn weigh(values: &[f64], probabilities: &[f64]) -> Mean {
     tally.over(1.0)
 }
 
-fn read(reader: &mut Reader<'_>, now: &Distribution, states: usize) -> Result<Mean, Error> {
+fn read(
+    reader: &mut Reader<'_>,
+    now: &Distribution,
+    states: impl Iterator<Item = usize>,
+) -> Result<Mean, Error> {
     let (mut tally, steps) = (Tally::default(), Mean::exactly(now.step as f64));
-    for (state, &probability) in now.probabilities()[..states].iter().enumerate() {
+    for (state, probability) in states.map(|state| (state, now.probabilities()[state])) {
         if probability > 0.0 {
             tally.add(probability, reader.read(state, steps, |counter| now.added(state, counter))?);
         }

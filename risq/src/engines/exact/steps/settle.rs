@@ -42,11 +42,12 @@ impl Settled {
     ) -> Result<Option<Self>, Error> {
         let components = Components::new(graph, job.hooks)?;
         let mut passing = collect(now.probabilities().iter().copied())?;
-        components.closed(graph).flatten().for_each(|&state| passing[state as usize] = 0.0);
+        let closed = components.closed(graph);
+        closed.iter().copied().flatten().for_each(|&state| passing[state as usize] = 0.0);
         if total(passing) > NEGLIGIBLE {
             return Ok(None);
         }
-        let cycles = || components.closed(graph).map(|members| Cycle::new(graph, members));
+        let cycles = || closed.iter().map(|members| Cycle::new(graph, members));
         let period = cycles().try_fold(1, |period, cycle| {
             Some(period / gcd(period, cycle.phases.len()) * cycle.phases.len())
                 .filter(|&period| period <= LONGEST_PERIOD)

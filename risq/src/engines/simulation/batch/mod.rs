@@ -1,11 +1,12 @@
 //! Many runs stepped together.
 //!
 //! All runs of a batch are at the same step. Those still going are packed at the front, and one that
-//! ends moves behind them for good. Small behaviours are scanned in vector lanes; large ones keep a
-//! tree of weights for each run. Which of the two depends on the model alone, never on the processor.
+//! ends moves behind them for good. `method` lists the ways of stepping.
 
 mod bitmap;
 mod fixed_updates;
+mod method;
+mod rejection;
 mod scan;
 mod stepper;
 mod tree;
@@ -13,37 +14,17 @@ mod values;
 mod weight_tree;
 
 pub(crate) use bitmap::count_members;
+pub(crate) use method::Method;
+pub use method::Stepping;
 
 use crate::Error;
-use crate::core::executable::{Formula, StepCode};
+use crate::core::executable::Formula;
 use crate::core::machine::Machine;
 use crate::core::question::Probe;
-use crate::core::vector::{Bitmap, CAPACITY, Column, InstructionSet};
+use crate::core::vector::{Bitmap, CAPACITY, Column};
 use bitmap::members;
 use rand_chacha::ChaCha8Rng;
 use stepper::{Stepper, retire};
-
-/// How to step. Tests and benchmarks vary it; everyone else gets the default.
-#[derive(Clone, Copy, Debug)]
-pub enum Stepping {
-    /// Vector lanes of this instruction set for small behaviours, and trees for large ones.
-    Lanes(InstructionSet),
-    /// Trees for all behaviours.
-    Trees,
-}
-
-impl Default for Stepping {
-    fn default() -> Self {
-        Self::Lanes(InstructionSet::best())
-    }
-}
-
-impl Stepping {
-    fn lanes(self, machine: &Machine) -> Option<(StepCode, InstructionSet)> {
-        let Self::Lanes(set) = self else { return None };
-        Some((machine.executable.step_code(machine.attacker_index)?, set))
-    }
-}
 
 pub(crate) struct Batch<'a> {
     pub machine: &'a Machine,
@@ -67,20 +48,9 @@ pub(crate) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// How many runs of at most this many steps go in a batch. Long runs get small batches, so that
-    /// an interrupted estimate has finished ones and a recording stays small.
-    pub fn capacity(machine: &Machine, stepping: Stepping, steps: u64) -> usize {
-        match stepping.lanes(machine) {
-            Some(_) => 1 << ((1 << 24) / steps.max(1)).clamp(64, CAPACITY as u64).ilog2(),
-            None => tree::CAPACITY,
-        }
-    }
-
-    pub fn new(machine: &'a Machine, stepping: Stepping, recording: bool) -> Self {
-        let stepper: Box<dyn Stepper> = match stepping.lanes(machine) {
-            Some((kernel, set)) => Box::new(scan::Scan::new(machine, kernel, set)),
-            None => Box::new(tree::Trees::new(machine)),
-        };
+    /// It will hold at most `capacity` runs.
+    pub fn new(machine: &'a Machine, method: &'a Method, capacity: usize, recording: bool) -> Self {
+        let stepper = method.stepper(machine, capacity);
         Self {
             machine,
             stepper,
@@ -90,7 +60,7 @@ impl<'a> Batch<'a> {
             record: recording.then(Vec::new),
             stuck: [0; _],
             has_chosen: false,
-            step_cost: if stepping.lanes(machine).is_some() { 2 } else { 40 },
+            step_cost: method.step_cost(),
             positions: Vec::with_capacity(CAPACITY),
             bitmap: [0; _],
             values: Column::boxed(),
@@ -111,6 +81,11 @@ impl<'a> Batch<'a> {
     /// About how many nanoseconds a step of one run takes.
     pub fn step_cost(&self) -> u64 {
         self.step_cost
+    }
+
+    /// What its steps have cost so far, in rough nanoseconds. Lanes keep no count.
+    pub fn work(&self) -> u64 {
+        self.stepper.work()
     }
 
     pub fn runs(&self) -> usize {

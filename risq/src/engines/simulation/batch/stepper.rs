@@ -1,4 +1,4 @@
-//! What the two ways of stepping have in common.
+//! What the ways of stepping have in common.
 
 use crate::Error;
 use crate::core::executable::Formula;
@@ -16,6 +16,11 @@ pub(super) trait Stepper {
     /// Does what [`retire`] does to every field of a run, its chosen command included.
     fn retire(&mut self, positions: &[usize], runs: usize);
     fn state(&mut self, position: usize) -> &[u64];
+
+    /// See `Batch::work`.
+    fn work(&self) -> u64 {
+        0
+    }
 
     // Each of the rest is a shortcut that may decline; the batch then evaluates run by run.
 

@@ -18,6 +18,10 @@ use risq_language::program::{GROUP, is_set};
 pub(super) const CAPACITY: usize = 8;
 /// Trees are a power of two long. Without a gap, their tops would fight for the same cache sets.
 const GAP: usize = 64;
+// Costs in nanoseconds, roughly.
+const LEVEL_COST: u64 = 2;
+const CALL_COST: u64 = 14;
+const REWEIGH_COST: u64 = 16;
 
 #[derive(Clone, Default)]
 struct Run {
@@ -47,6 +51,7 @@ pub(super) struct Trees<'a> {
     /// All trees. Its length is a power of two, so that masking an index replaces a bounds check.
     forest: Vec<f64>,
     runs: [Run; CAPACITY],
+    work: u64,
 }
 
 impl Rules<'_> {
@@ -144,6 +149,7 @@ impl<'a> Trees<'a> {
             initial_tree,
             forest: vec![0.0; (CAPACITY * stride).next_power_of_two()],
             runs,
+            work: 0,
         }
     }
 
@@ -166,6 +172,7 @@ impl Stepper for Trees<'_> {
             run.state.copy_from_slice(&self.rules.machine.initial);
             self.forest[run.tree..][..self.initial_tree.len()].copy_from_slice(&self.initial_tree);
             run.trimmed.clear();
+            self.work += self.initial_tree.len() as u64 / 4;
         }
     }
 
@@ -175,8 +182,10 @@ impl Stepper for Trees<'_> {
             *cursor = self.rules.draw(run, &self.forest[run.tree..], random);
             lowest = lowest.max(cursor.node);
         }
-        let cursors =
-            self.descend_together(cursors, self.rules.shape.first_leaf.ilog2() - lowest.ilog2());
+        let levels = self.rules.shape.first_leaf.ilog2() - lowest.ilog2();
+        let cursors = self.descend_together(cursors, levels);
+        let calls = 1 + u64::from(self.rules.constrained);
+        self.work += runs as u64 * (LEVEL_COST * u64::from(levels) + CALL_COST * calls);
         for (position, (run, cursor)) in self.runs[..runs].iter_mut().zip(cursors).enumerate() {
             let tree = &mut self.forest[run.tree..];
             let leaf = self.rules.leaf(tree, cursor);
@@ -201,9 +210,13 @@ impl Stepper for Trees<'_> {
                 &mut self.runs[changing.trailing_zeros() as usize];
             let tree = &mut self.forest[*tree..];
             rules.machine.apply(*command, state)?;
-            rules.readers.for_each_stale_group(*command, |group| rules.reweigh(state, tree, group));
+            let mut reweigh = |group: usize| {
+                rules.reweigh(state, tree, group);
+                self.work += REWEIGH_COST;
+            };
+            rules.readers.for_each_stale_group(*command, &mut reweigh);
             if !trimmed.is_empty() && rules.readers.changes_fits(*command) {
-                trimmed.drain(..).for_each(|group| rules.reweigh(state, tree, group));
+                trimmed.drain(..).for_each(reweigh);
             }
             changing &= changing - 1;
         }
@@ -216,6 +229,10 @@ impl Stepper for Trees<'_> {
 
     fn state(&mut self, position: usize) -> &[u64] {
         &self.runs[position].state
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn count_flag(&self, bit: usize, runs: usize) -> Option<u32> {

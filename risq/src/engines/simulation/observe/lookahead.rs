@@ -51,9 +51,9 @@ impl Lookahead {
         self.credit = self.credit.saturating_add_unsigned(nanoseconds);
     }
 
-    /// Whether there is credit for a search of a few rounds over this many operations.
+    /// Whether there is credit for a search of some rounds over this many operations.
     pub(super) fn can_afford(&self, operations: usize) -> bool {
-        self.credit >= 4 * OPERATION * operations as i64
+        self.credit >= 16 * OPERATION * operations as i64
     }
 
     pub(super) fn proves(&mut self, outlook: &Outlook<'_>, state: &[u64], claim: Claim) -> bool {

@@ -44,7 +44,7 @@ impl Series {
         let mut asymptotic = false;
         let samples = rows.map(|(x, row)| {
             asymptotic |= row.guarantee == Guarantee::Asymptotic;
-            let band = row.low.zip(row.high).filter(|_| row.guarantee != Guarantee::Exact);
+            let band = row.low.zip(row.high).filter(|_| !row.is_point());
             Sample { x, value: row.value, band }
         });
         let mut samples: Vec<Sample> = samples.collect();
