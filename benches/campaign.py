@@ -2,7 +2,8 @@
 """Prints the scalable benchmark model: an attacker must take half of N sites.
 
 usage: campaign.py N > campaign.bbt
-N sites give 4N+1 nodes, 6N+1 transitions and a little over 12^N reachable states.
+N sites give 4N+1 nodes, 6N+1 transitions and a little over 12^N reachable states, which
+merge into 9^N.
 """
 
 import sys

@@ -1,15 +1,16 @@
 #!/usr/bin/env python3
 """Measures the figures of docs/performance.md in one run, and prints them as Markdown tables.
 
-usage: benches/compare.py [simulation] [process] [exact] [optimal] [attacks] [build] [campaign7]
+usage: benches/compare.py [simulation] [shapes] [process] [evaluator] [exact] [large] [optimal]
+                          [attacks] [build]
 
-Without arguments it measures all but campaign7, which needs several gigabytes. It works in
-target/compare, where it installs stormpy with pip. `attacks` needs Debian's scram. Run it on an
-idle Linux machine.
+Without arguments it measures all. It works in target/compare, where it installs stormpy with pip.
+`attacks` needs Debian's scram. Run it on an idle Linux machine.
 """
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -21,6 +22,7 @@ from typing import Any
 
 import campaign
 import campaign_prism
+import shapes as generated
 import trees
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -63,18 +65,19 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def write_model(name: str) -> None:
-    """Writes an example or a campaign into a crate of its own, as a user would have it."""
+    """Writes an example, or a shape such as maze20, into a crate of its own, as a user would have it."""
     sources = WORK / "src/bin"
     sources.mkdir(parents=True, exist_ok=True)
     (WORK / "Cargo.toml").write_text(
         '[package]\nname = "models"\nedition = "2024"\n[workspace]\n[dependencies]\n'
         f"risq = {{ path = {json.dumps(str(ROOT / 'risq'))} }}\n"
     )
-    if name.startswith("campaign"):
-        (sources / f"{name}.bbt").write_text(campaign.campaign(int(name.removeprefix("campaign"))))
+    if sized := re.fullmatch(r"([a-z]+)(\d+)", name):
+        shape = {**generated.SHAPES, "campaign": campaign.campaign}[sized[1]]
+        (sources / f"{name}.bbt").write_text(shape(int(sized[2])))
         source = (
             f'risq::include_risqflan!("{name}.bbt");\n'
-            "fn main() -> std::process::ExitCode { risq::main::<Campaign>() }\n"
+            f"fn main() -> std::process::ExitCode {{ risq::main::<{sized[1].title()}>() }}\n"
         )
     else:
         source = (ROOT / f"examples/{name}.rs").read_text()
@@ -91,19 +94,19 @@ def binary(name: str) -> Path:
     return WORK / "target/release" / name
 
 
+def each(group: str, name: str) -> float:
+    """Criterion's nanoseconds an element at best; NaN if this processor did not run it."""
+    folder = ROOT / "target/criterion" / group / name / "new"
+    if not folder.exists():
+        return float("nan")
+    elements = json.loads((folder / "benchmark.json").read_text())["throughput"]["Elements"]
+    sample = json.loads((folder / "sample.json").read_text())
+    best = min(time / count for time, count in zip(sample["times"], sample["iters"]))
+    return float(best / elements)
+
+
 def simulation() -> None:
     run("cargo", "bench", "--quiet", "--bench", "simulation", folder=ROOT)
-
-    def each(group: str, name: str) -> float:
-        """Nanoseconds an element at best; NaN if this processor did not run the benchmark."""
-        folder = ROOT / "target/criterion" / group / name / "new"
-        if not folder.exists():
-            return float("nan")
-        elements = json.loads((folder / "benchmark.json").read_text())["throughput"]["Elements"]
-        sample = json.loads((folder / "sample.json").read_text())
-        best = min(time / count for time, count in zip(sample["times"], sample["iters"]))
-        return float(best / elements)
-
     ways = ["default", "avx2", "portable", "trees", "evaluator", "by_hand"]
     print("Draws a step, on one thread:\n")
     rows = [
@@ -119,6 +122,53 @@ def simulation() -> None:
     table(["Model", *ways, "ns a draw", "million steps/s", "two threads / one"], rows)
     alone, shared = each("small_jobs", "sweep"), each("small_jobs", "sweep_on_two_threads")
     print(f"A sweep takes {alone / 1e6:.2f} ms a point; two threads / one: {alone / shared:.2f}\n")
+
+
+def nanoseconds_a_step(name: str, query: int) -> tuple[float, str]:
+    """From about twenty million steps on one thread. Also gives the method."""
+    command: list[Argument] = [binary(name), "estimate", "--query", query, "--threads", 1]
+    command += ["--format", "json", "--runs"]
+    runs = 64 * 20_000_000 // run(*command, 64).outcome()["steps"]
+    outcome = fastest(3, [*command, max(runs, 64)])[0].outcome()
+    return outcome["seconds"] * 1e9 / outcome["steps"], outcome["algorithm"]
+
+
+def shapes() -> None:
+    run("cargo", "bench", "--quiet", "--bench", "simulation", "campaign10/draw", folder=ROOT)
+    draw = each("campaign10", "draw")
+    sizes = {
+        "campaign": [10, 30, 100],
+        "network": [10, 30, 100],
+        "maze": [20, 100, 500],
+        "churn": [10, 30, 100],
+        "follower": [100, 1000],
+    }
+    rows = []
+    for shape, size in [(shape, size) for shape, all_sizes in sizes.items() for size in all_sizes]:
+        queries = [1, 2, 3] if shape == "churn" else [1, 2]
+        timed = [nanoseconds_a_step(f"{shape}{size}", query) for query in queries]
+        draws = [f"{nanoseconds / draw:.1f}" for nanoseconds, _ in timed] + [""]
+        rows.append([f"{shape} {size}", *draws[:3], timed[0][1]])
+    print(f"Draws a step, of {draw:.2f} ns each:\n")
+    table(["Model", "Steps", "`when`", "Steady state", "Method"], rows)
+
+
+def evaluator() -> None:
+    run("cargo", "build", "--quiet", "--release", "--package", "risq", folder=ROOT)
+    jobs = [
+        ("campaign10", "estimate --query 1 --runs 1e6"),
+        ("campaign100", "estimate --query 1 --runs 2e4"),
+        ("network100", "estimate --query 2 --runs 4e4"),
+        ("campaign6", "exact --query 2"),
+    ]
+    rows = []
+    for name, job in jobs:
+        options = [*job.split(), "--threads=1", "--format=json"]
+        hosted: list[Argument] = [ROOT / "target/release/risq", "run", "--no-compile"]
+        commands = [*hosted, f"src/bin/{name}.bbt", *options], [binary(name), *options]
+        slow, quick = (finished.seconds for finished in fastest(3, *commands))
+        rows.append([name, f"`{job}`", *(f"{each:.2f}" for each in [slow, quick, quick / slow])])
+    table(["Model", "Job", "Evaluator, s", "Compiled, s", "Share of compiled speed"], rows)
 
 
 def process() -> None:
@@ -145,13 +195,14 @@ def storm(model: str, formula: str, file: str = "model.pm") -> tuple[Any, float]
 
 
 def beside_storm(name: str, command: list[Argument], row: int, model: str, goal: str) -> list[str]:
-    one, two = fastest(6, *([*command, "--format", "json", "--threads", n] for n in (1, 2)))
+    one, two = fastest(3, *([*command, "--format", "json", "--threads", n] for n in (1, 2)))
     peer, peer_megabytes = storm(model, goal)
     if abs(one.outcome()["rows"][row]["value"] - peer["value"]) > 1e-5:
         sys.exit(f"{name}: Storm's answer differs: {peer}")
     return [
         name,
         f"{one.outcome()['states']:,}",
+        f"{peer['states']:,}",
         f"{one.seconds:.3f} s, {one.megabytes:.0f} MB",
         f"{two.seconds:.3f} s, {two.megabytes:.0f} MB",
         f"{peer['seconds']:.2f} s, {peer_megabytes:.0f} MB",
@@ -169,7 +220,15 @@ def exact() -> None:
         beside_storm("802.1x AverageB", average_b, -1, exported, 'P=? [F<=500 "A_"]'),
         beside_storm("campaign 6", six, 0, rates, 'P=? [F "Goal"]'),
     ]
-    table(["Model", "States", "One thread", "Two threads", "Storm", "Storm / one thread"], rows)
+    for name, query, formula in [
+        ("network6", 2, 'P=? [F "Goal"]'),
+        ("maze100", 2, 'P=? [F "Goal"]'),
+        ("churn18", 3, 'LRA=? ["Hold0"]'),
+    ]:
+        command: list[Argument] = [binary(name), "exact", "--query", query]
+        rows.append(beside_storm(name, command, 0, run(command[0], "export").output, formula))
+    header = ["Model", "States", "Storm's states", "One thread", "Two threads", "Storm"]
+    table([*header, "Storm / one thread"], rows)
 
 
 def optimal() -> None:
@@ -204,16 +263,22 @@ def attacks() -> None:
     table(["Steps", "Minimal attacks", "risq, ms", "SCRAM, ms", "SCRAM / risq"], rows)
 
 
-def campaign7() -> None:
+def large() -> None:
     rows = []
-    for name in ["campaign6", "campaign7"]:
-        options = ["--query", "2", "--max-states", "100000000", "--threads", "1"]
-        finished = run(binary(name), "exact", *options, "--format", "json")
-        states = finished.outcome()["states"]
-        each = [finished.seconds * 1e9 / states, finished.megabytes * 1e6 / states]
-        totals = [f"{states:,}", f"{finished.seconds:.1f}", f"{finished.megabytes:.0f}"]
-        rows.append([name, *totals, *(f"{value:.0f}" for value in each)])
-    table(["Model", "States", "Seconds", "MB", "ns a state", "Bytes a state"], rows)
+    for name, job in [
+        ("network9", "--query 2"),
+        ("network10", "--query 2"),
+        ("campaign7", "--query 2"),
+        ("churn20", "--query 2"),
+        ("churn20", "--query 3"),
+        ("network7", "--query 2"),
+        ("network7", "--query 2 --set Effect=0.1:0.9:0.02"),
+        ("network10", "--query 2 --delta 0.5"),
+    ]:
+        finished = run(binary(name), "exact", *job.split(), "--threads=1", "--format=json")
+        totals = [f"{finished.seconds:.2f}", f"{finished.megabytes:.0f}"]
+        rows.append([name, f"`{job}`", f"{finished.outcome()['states']:,}", *totals])
+    table(["Model", "Options", "States", "Seconds", "MB"], rows)
 
 
 def build() -> None:
@@ -231,11 +296,12 @@ def build() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in [simulation, process, exact, optimal, attacks, build, campaign7]
+    part.__name__: part
+    for part in [simulation, shapes, process, evaluator, exact, large, optimal, attacks, build]
 }
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or [name for name in PARTS if name != "campaign7"]
+    chosen = sys.argv[1:] or list(PARTS)
     if not set(chosen) <= set(PARTS):
         sys.exit(__doc__)
     WORK.mkdir(parents=True, exist_ok=True)

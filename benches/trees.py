@@ -11,14 +11,16 @@ class Tree:
     gates: dict[str, tuple[str, list[str]]]
 
     def model(self) -> str:
+        return f"begin model Tree\n{''.join(self.blocks())}end model\n"
+
+    def blocks(self) -> list[str]:
         edges = (f"{n} -{k.upper()}-> {{{', '.join(c)}}}" for n, (k, c) in self.gates.items())
         blocks = {
             "attack nodes": " ".join([*self.gates, *self.chances]),
             "attack diagram": "\n".join(edges),
             "success probabilities": " ".join(f"{n} = {p}" for n, p in self.chances.items()),
         }
-        body = "".join(f"begin {title}\n{text}\nend {title}\n" for title, text in blocks.items())
-        return f"begin model Tree\n{body}end model\n"
+        return [f"begin {title}\n{text}\nend {title}\n" for title, text in blocks.items()]
 
     def open_psa(self) -> str:
         parts = []

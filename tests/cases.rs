@@ -41,8 +41,11 @@ fn with_answers<'a>(
 }
 
 fn solves<M: Model>(answers: &str) {
-    let results = Study::<M>::new().all_attackers().exact(&Exact::new()).unwrap();
-    for (outcome, row, answer) in with_answers(&results, answers) {
+    let ways =
+        [Exact::new(), Exact::new().__thresholds(0, usize::MAX), Exact::new().__thresholds(0, 0)];
+    let results = ways.map(|options| Study::<M>::new().all_attackers().exact(&options).unwrap());
+    for (outcome, row, answer) in results.iter().flat_map(|results| with_answers(results, answers))
+    {
         let agrees = match (row.value, answer) {
             (Some(value), Some(answer)) => (value - answer).abs() <= 1e-9 * answer.abs().max(1.0),
             (value, answer) => value == answer,

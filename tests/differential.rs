@@ -5,6 +5,7 @@
 
 mod differential {
     pub mod generator;
+    mod reductions;
 }
 
 use differential::generator::generate;

@@ -2,6 +2,7 @@
 
 mod exact {
     mod attempts;
+    mod bounds;
     mod check;
     mod counters;
     mod switches;

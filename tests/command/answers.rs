@@ -140,3 +140,17 @@ fn a_block_that_fails_leaves_the_others_their_outputs() {
     desk.expect("run both.bbt --query 2", 1, &["e13 runs", "wrote a run"]);
     assert!(desk.read("run.txt").starts_with("One run"));
 }
+
+#[test]
+fn bounds_are_shown_as_bounds_and_verbose_names_the_method() {
+    let desk = Desk::new();
+    let line = "exact tail_of_counter.bbt --query 1 --delta 1e-6 --verbose";
+    desk.expect(line, 0, &["0.296296", "note: query 1", "the likeliest states"]);
+    desk.expect(
+        &format!("{line} --max-states 12"),
+        0,
+        &["values with proved bounds", "interval", "raise `--max-states`"],
+    );
+    desk.expect(&format!("{line} --optimal"), 2, &["--optimal"]);
+    desk.expect("estimate door.bbt --runs 100 --verbose", 0, &["vector lanes"]);
+}

@@ -28,6 +28,28 @@ pub fn generate(seed: u64) -> String {
     )
 }
 
+/// A diagram with no behaviour, for attackers who follow it.
+pub fn generate_tree(seed: u64) -> String {
+    let mut generator =
+        Generator { random: ChaCha8Rng::seed_from_u64(seed), attacks: 6 + seed as usize % 4 };
+    let semantics = if seed % 4 < 2 { "tool" } else { "paper" };
+    let chances = (0..generator.attacks).map(|attack| format!("N{attack} = 0.{}", 9 - attack % 5));
+    let attackers =
+        ["attacker = Ann", "attacker = Bob tries = 3"].map(|line| block("attack", [line.into()]));
+    let blocks = generator.declarations()
+        + &generator.diagram()
+        + &generator.numbers()
+        + &block("success probabilities", chances)
+        + &block("attacker behaviour", attackers)
+        + &block("analysis", ["query = eval when has(N0) : {steps, value(Cost), C0}".into()])
+        + &block(
+            "analysis",
+            [format!("query = eval from 2 to 8 by 3 : {{N0, {}}}", generator.attack())],
+        )
+        + &block("analysis", ["query = eval at steady-state by BM : {N0, value(Noise)}".into()]);
+    format!("begin model Tree{seed}\nsemantics = {semantics}\nwarnings = off\n{blocks}end model\n")
+}
+
 fn block(title: &str, lines: impl IntoIterator<Item = String>) -> String {
     let body: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
     format!("begin {title}\n{body}end {title}\n")

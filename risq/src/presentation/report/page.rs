@@ -3,6 +3,7 @@
 use super::profile::Profile;
 use super::queries::Answered;
 use super::{Engine, attackers, decisions, headlines, reproduce};
+use crate::Row;
 use crate::core::words::counted;
 use crate::presentation::html::{DAGGER, Html, document, element, message, note, optional};
 use crate::presentation::section::confidence;
@@ -70,6 +71,11 @@ fn reading_guide(results: &Results) -> Html {
     let first = alphas.next();
     let method = match (results.method, first) {
         _ if results.outcomes.is_empty() => String::new(),
+        (Method::Exact, _)
+            if !results.outcomes.iter().flat_map(|outcome| &outcome.rows).all(Row::is_point) =>
+        {
+            "Each value lies within the bounds shown, which are proved.".to_owned()
+        }
         (Method::Exact, _) => "The values are exact, but for the rounding shown.".to_owned(),
         (_, Some(alpha)) if alphas.all(|other| other == alpha) => format!(
             "The values are estimated by simulation. Each interval holds the true value with {}.",
