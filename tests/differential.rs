@@ -92,8 +92,8 @@ fn the_models_use_every_feature() {
 /// The evaluator runs these, so they can be many.
 #[test]
 fn the_engines_agree_whichever_way_large_models_are_stepped() {
-    for seed in 13..=24 {
-        let study = testing::of_text::<Random1>(&generate(seed));
+    for seed in 13..=20 {
+        let study = testing::of_text::<Random1>(&generate(seed)).own_query(1).own_query(2);
         Stepping::LARGE.into_iter().for_each(|stepping| assert_engines_agree(&study, stepping, 5));
     }
 }

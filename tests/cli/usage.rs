@@ -29,7 +29,8 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         ("estimate --runs 1.5", &["whole number"]),
         ("estimate --threads 0", &["threads"]),
         ("estimate --format xml", &["table|json|csv"]),
-        ("exact --delta 0.1", &["--delta"]),
+        ("exact --alpha 0.1", &["--alpha"]),
+        ("exact --delta 0", &["delta"]),
     ] {
         cli.fails(arguments, 2, words);
     }

@@ -4,6 +4,7 @@ mod adtool;
 mod advice;
 mod answers;
 mod decisions;
+mod editor;
 mod other_tools;
 #[cfg(unix)]
 mod safety;

@@ -89,7 +89,7 @@ fn the_bounds_of_a_chain_that_is_cut_off_enclose_the_truth() {
     let mut telling = 0;
     for study in studies() {
         let whole = solve(&study, Exact::new());
-        for most in [25, 120] {
+        for most in [25, 60, 120] {
             for (whole, cut) in
                 whole.iter().zip(solve(&study, Exact::new().delta(1e-3).max_states(most)))
             {

@@ -31,13 +31,21 @@ pub struct Diagnostic {
     pub message: String,
     /// How to mend it.
     pub help: Option<String>,
+    /// The text to put at `place`, if that is all that the help asks for.
+    pub fix: Option<String>,
     /// The other place in a conflict, and what stands there.
     pub related: Option<(Place, String)>,
 }
 
 impl Diagnostic {
     pub fn new(place: Place, message: impl AsRef<str>) -> Self {
-        Self { place, message: clip(message.as_ref(), LONGEST_MESSAGE), help: None, related: None }
+        Self {
+            place,
+            message: clip(message.as_ref(), LONGEST_MESSAGE),
+            help: None,
+            fix: None,
+            related: None,
+        }
     }
 
     /// Something that occurs at `place` after it did at `first`.
@@ -46,7 +54,15 @@ impl Diagnostic {
     }
 
     pub fn help(self, help: impl AsRef<str>) -> Self {
-        Self { help: Some(clip(help.as_ref(), LONGEST_MESSAGE)), ..self }
+        Self { help: Some(clip(help.as_ref(), LONGEST_MESSAGE)), fix: None, ..self }
+    }
+
+    pub fn did_you_mean(self, word: &str) -> Self {
+        self.help(format!("did you mean `{word}`?")).fixed_by(word)
+    }
+
+    pub fn fixed_by(self, text: &str) -> Self {
+        Self { fix: Some(text.to_owned()), ..self }
     }
 
     /// Adds general help, unless something more specific is known.

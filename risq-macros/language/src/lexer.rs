@@ -32,6 +32,17 @@ impl<'a> Token<'a> {
     pub fn normalised(&self) -> Cow<'a, str> {
         if self.text.is_ascii() { self.text.into() } else { self.text.nfc().collect() }
     }
+
+    /// Whether it is this keyword, in any case and either spelling.
+    pub fn is_spelling_of(&self, word: &str) -> bool {
+        let other = match word {
+            "behaviour" => "behavior",
+            "defense" => "defence",
+            "defenses" => "defences",
+            _ => word,
+        };
+        self.text.eq_ignore_ascii_case(word) || self.text.eq_ignore_ascii_case(other)
+    }
 }
 
 /// The first token at or after `offset`.

@@ -10,6 +10,7 @@ pub mod binding;
 mod check;
 pub mod diagnostic;
 pub mod distribution;
+pub mod editor;
 pub mod expr;
 mod front;
 pub mod graph;

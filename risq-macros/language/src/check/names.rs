@@ -61,12 +61,11 @@ impl<'a, T: Copy> Names<'a, T> {
         let found = self.get(name);
         if found.is_none() && !errors.is_full() {
             let known = self.entries.iter().map(|(name, _)| name.text.as_str());
-            let help = match nearest(&name.text, known) {
-                Some(known) => format!("did you mean `{known}`?"),
-                None => format!("declare it {home}"),
-            };
             let error = Diagnostic::new(name.place, format!("unknown {kind} `{}`", name.text));
-            errors.push(error.help(help));
+            errors.push(match nearest(&name.text, known) {
+                Some(known) => error.did_you_mean(known),
+                None => error.help(format!("declare it {home}")),
+            });
         }
         found
     }

@@ -42,7 +42,7 @@ impl Parser<'_> {
                 "queryFile" => {
                     // Its companion `delta = "…"` would be a second error.
                     while !(parser.is("end") || parser.is_done()) {
-                        parser.advance();
+                        parser.skip();
                     }
                     return Err(Diagnostic::new(
                         start,
@@ -85,6 +85,7 @@ impl Parser<'_> {
     }
 
     fn query(&mut self) -> Parsed<Query> {
+        self.offer("", &["at steady-state by BM"]);
         let steady = "write `at steady-state by BM : {…}`";
         if self.token.text.starts_with("steady") {
             return Err(self.expected("`at`").help(steady));

@@ -1,6 +1,7 @@
 //! Behaviours, their transitions, and actions.
 
 use super::cursor::{Parsed, Parser};
+use super::role::Role;
 use crate::diagnostic::{Diagnostic, Place, brief};
 use crate::lexer::as_written;
 use crate::limits;
@@ -8,6 +9,7 @@ use crate::model::Action as Resolved;
 use crate::syntax::{Action, Assignment, Behaviour, Expression, Name, Syntax, Transition};
 
 const TITLE: &str = "attack";
+const VERBS: [&str; 6] = ["succ", "add", "fail", "attempt", "remove", "query"];
 
 impl Parser<'_> {
     pub(super) fn behaviours(&mut self) -> Vec<Behaviour> {
@@ -25,15 +27,17 @@ impl Parser<'_> {
 
     fn behaviour(&mut self) -> Parsed<Behaviour> {
         let begin = self.token.place;
+        self.offer("", &["begin attack", "end attacker behaviour"]);
         if !self.spells(0, "begin") {
             return Err(self.expected_one_of(&["begin attack", "end attacker behaviour"]));
         }
         self.expect_words("begin attack")?;
         let opening = self.since(begin);
         self.expect_words("attacker =")?;
-        let attacker = self.name("an attacker")?;
+        let attacker = self.name(Role::ATTACKER.declared())?;
         self.eat(",");
         let tries = self.tries()?;
+        self.offer("end ", &[TITLE]);
         if self.is("end") {
             self.close(TITLE, opening);
             return Ok(Behaviour {
@@ -47,6 +51,7 @@ impl Parser<'_> {
         self.expect_words("states =")?;
         let mut states = Vec::new();
         while states.is_empty() || !(self.is("transitions") || self.is("end")) {
+            self.offer("", if states.is_empty() { &[] } else { &["transitions"] });
             if !states.is_empty() && self.texts_ahead() == ["tries", "="] {
                 return Err(self.expected("`transitions`").help("put `tries` before `states`"));
             }
@@ -54,7 +59,7 @@ impl Parser<'_> {
             {
                 return Err(self.expected_one_of(&["transitions"]));
             }
-            states.push(self.name("a state")?);
+            states.push(self.name(Role::STATE.declared())?);
             self.eat(",");
         }
         if self.eat("transitions") {
@@ -71,6 +76,7 @@ impl Parser<'_> {
             return Ok(None);
         }
         self.expect("=")?;
+        self.offer("", &["unlimited"]);
         let count = self.token.text.replace('_', "").parse().ok();
         let count = count.filter(|count| (1..=limits::TRIES).contains(count));
         if count.is_none() && !self.is("unlimited") {
@@ -88,7 +94,7 @@ impl Parser<'_> {
             return Err(self.over_limit(limits::TRANSITIONS, "transitions"));
         }
         self.transitions += 1;
-        let source = self.name("a state")?;
+        let source = self.name(Role::STATE)?;
         let form = "a transition reads `source -(action, rate)-> target`";
         self.expect("-").and_then(|()| self.expect("(")).map_err(|error| error.or_help(form))?;
         let action = self.action()?;
@@ -107,7 +113,7 @@ impl Parser<'_> {
         }
         self.expect(")")?;
         self.expect("->")?;
-        Ok(Transition { source, action, rate, effects, guard, target: self.name("a state")? })
+        Ok(Transition { source, action, rate, effects, guard, target: self.name(Role::STATE)? })
     }
 
     fn has_another_argument(&mut self) -> bool {
@@ -122,9 +128,9 @@ impl Parser<'_> {
 
     fn effect(&mut self) -> Parsed<Assignment> {
         if !is_shorthand(self.texts_ahead()) {
-            return self.assignment("a variable");
+            return self.assignment(Role::VARIABLE);
         }
-        let name = brief(&self.name("a variable")?.text);
+        let name = brief(&self.name(Role::VARIABLE)?.text);
         let (first, second) = (self.advance(), self.advance());
         let mut operand = "1".to_owned();
         if second.text == "=" {
@@ -140,17 +146,20 @@ impl Parser<'_> {
     }
 
     pub(super) fn action(&mut self) -> Parsed<Action> {
+        self.offer("", &VERBS);
         if self.second().text != "(" {
-            return self.name("an action").map(Action::User);
+            return self.name(Role::ACTION).map(Action::User);
         }
-        let make = match self.choice(&["succ", "add", "fail", "attempt", "remove", "query"])? {
+        let verb = self.choice(&VERBS)?;
+        let make = match verb {
             "attempt" => Resolved::Attempt,
             "fail" => Resolved::Fail,
             "remove" => Resolved::Remove,
             "query" => Resolved::Query,
             _ => Resolved::Succeed,
         };
-        Ok(Action::OnNode(make, self.argument("a node")?))
+        let role = if verb == "query" { Role::NODE } else { Role::ATTACK.called("a node") };
+        Ok(Action::OnNode(make, self.argument(role)?))
     }
 
     pub(super) fn action_constraint(&mut self) -> Parsed<(Action, Expression)> {

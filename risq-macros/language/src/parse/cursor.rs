@@ -1,6 +1,8 @@
 //! Moving through the tokens: expecting, listing, and getting back on track after an error.
 
 use super::hints::{self, NAME_RULE, is_reserved};
+use super::notebook::Notebook;
+use super::role::Role;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::lexer::{self, Kind, Token};
 use crate::source::Source;
@@ -28,6 +30,10 @@ pub struct Parser<'a> {
     pub transitions: usize,
     /// See `Syntax::titles`.
     pub titles: HashMap<usize, String>,
+    /// The title of the block at hand.
+    pub block: &'static str,
+    /// Present if an editor asks.
+    pub notebook: Option<Notebook>,
 }
 
 impl<'a> Parser<'a> {
@@ -45,10 +51,18 @@ impl<'a> Parser<'a> {
             nodes: 0,
             transitions: 0,
             titles: HashMap::new(),
+            block: "",
+            notebook: None,
         }
     }
 
     pub fn advance(&mut self) -> Token<'a> {
+        self.note_word(self.token, None);
+        self.skip()
+    }
+
+    /// Moves on without having understood the token.
+    pub fn skip(&mut self) -> Token<'a> {
         let token = self.token;
         self.previous = token.place;
         self.token = self.second();
@@ -81,6 +95,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
+        self.offer("", &[text]);
         let found = self.is(text);
         if found {
             self.advance();
@@ -123,7 +138,8 @@ impl<'a> Parser<'a> {
         first.to(self.previous)
     }
 
-    pub fn name(&mut self, what: &str) -> Parsed<Name> {
+    pub fn name(&mut self, role: Role) -> Parsed<Name> {
+        let what = role.phrase;
         if self.token.kind == Kind::Number && self.token.text.parse::<f64>().is_err() {
             return Err(self.expected(what).help(NAME_RULE));
         }
@@ -134,7 +150,8 @@ impl<'a> Parser<'a> {
             let help = format!("`{}` is reserved, so it cannot be a name", self.token.text);
             return Err(self.expected(what).help(help));
         }
-        let token = self.advance();
+        let token = self.skip();
+        self.note_word(token, Some(role));
         Ok(Name { text: token.normalised().into_owned(), place: token.place })
     }
 
@@ -166,8 +183,8 @@ impl<'a> Parser<'a> {
     }
 
     /// `{a, b}`.
-    pub fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
-        self.list(["{", "}"], |parser| parser.name(what))
+    pub fn names(&mut self, role: Role) -> Parsed<Vec<Name>> {
+        self.list(["{", "}"], |parser| parser.name(role))
     }
 
     /// The items up to the end of the block `title`. A bad one is reported and skipped.
@@ -177,7 +194,11 @@ impl<'a> Parser<'a> {
         mut item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Vec<T> {
         let mut items = Vec::new();
-        while !self.is_at_boundary(title) {
+        loop {
+            self.offer("end ", &[title]);
+            if self.is_at_boundary(title) {
+                return items;
+            }
             let start = self.token;
             match item(self) {
                 Ok(parsed) => {
@@ -191,7 +212,6 @@ impl<'a> Parser<'a> {
             }
             self.eat(",");
         }
-        items
     }
 
     fn is_at_boundary(&self, title: &str) -> bool {
@@ -205,7 +225,7 @@ impl<'a> Parser<'a> {
         self.token = start;
         let mut depth = 0_usize;
         while !self.is_at_boundary(title) {
-            match self.advance().text {
+            match self.skip().text {
                 "(" | "[" | "{" => depth += 1,
                 ")" | "]" | "}" => depth = depth.saturating_sub(1),
                 _ => {}
@@ -226,16 +246,19 @@ impl<'a> Parser<'a> {
     /// Whether the words of `title` come after `skip` tokens, in any case and either spelling.
     pub fn spells(&self, skip: usize, title: &str) -> bool {
         let mut tokens = self.upcoming().skip(skip);
-        title.split(' ').all(|word| {
-            let found = tokens.next().map(|token| token.text.to_ascii_lowercase());
-            found.is_some_and(|found| usual_spelling(&found).eq_ignore_ascii_case(word))
-        })
+        title.split(' ').all(|word| tokens.next().is_some_and(|token| token.is_spelling_of(word)))
     }
 
     /// Takes the words of `title`. The wrong case is an error, but no reason to stop.
     pub fn expect_words(&mut self, title: &str) -> Parsed<()> {
+        self.offer("", &[title]);
         for word in title.split(' ') {
-            if usual_spelling(self.token.text) != word {
+            let is_other_spelling = || {
+                self.token.is_spelling_of(word)
+                    && !self.token.text.contains(char::is_uppercase)
+                    && !self.token.text.eq_ignore_ascii_case(word)
+            };
+            if !self.is(word) && !is_other_spelling() {
                 let error =
                     hints::misspelt(self.expected(&format!("`{word}`")), self.token, &[word]);
                 if !self.spells(0, word) {
@@ -255,14 +278,5 @@ impl<'a> Parser<'a> {
             self.token.place,
             format!("the model is over the limit of {limit} {things}"),
         )
-    }
-}
-
-fn usual_spelling(word: &str) -> &str {
-    match word {
-        "behavior" => "behaviour",
-        "defence" => "defense",
-        "defences" => "defenses",
-        _ => word,
     }
 }

@@ -52,9 +52,9 @@ pub fn unexpected(found: Token, previous: Place, what: &str) -> Diagnostic {
 pub fn misspelt(error: Diagnostic, found: Token, words: &[&str]) -> Diagnostic {
     match nearest(found.text, words.iter().copied()).filter(|_| found.kind == Kind::Word) {
         Some(word) if word.eq_ignore_ascii_case(found.text) => {
-            error.help(format!("upper and lower case differ: write `{word}`"))
+            error.help(format!("upper and lower case differ: write `{word}`")).fixed_by(word)
         }
-        Some(word) if words.len() > 1 => error.help(format!("did you mean `{word}`?")),
+        Some(word) if words.len() > 1 => error.did_you_mean(word),
         _ => error,
     }
 }

@@ -2,6 +2,7 @@
 
 use super::cursor::{Parsed, Parser};
 use super::hints::{NAME_RULE, foreign_gate};
+use super::role::{Role, Sort};
 use crate::diagnostic::Diagnostic;
 use crate::distribution::Distribution;
 use crate::lexer::Kind;
@@ -13,23 +14,23 @@ const SHAPES: [&str; 3] = ["uniform", "pert", "lognormal"];
 
 impl Parser<'_> {
     /// `name = number`.
-    pub(super) fn assignment(&mut self, what: &str) -> Parsed<Assignment> {
-        let name = self.name(what)?;
+    pub(super) fn assignment(&mut self, role: Role) -> Parsed<Assignment> {
+        let name = self.name(role)?;
         self.expect("=")?;
         Ok(Assignment { name, value: self.number()? })
     }
 
-    pub(super) fn node(&mut self) -> Parsed<Name> {
+    pub(super) fn node(&mut self, sort: &'static [Sort; 1]) -> Parsed<Name> {
         if self.nodes == limits::NODES {
             return Err(self.over_limit(limits::NODES, "nodes"));
         }
         self.nodes += 1;
-        self.titled("the name of a node")
+        self.titled(Role::new_node(sort))
     }
 
     /// A name that is being declared, and the title that may follow it.
-    pub(super) fn titled(&mut self, what: &str) -> Parsed<Name> {
-        let name = self.name(what)?;
+    pub(super) fn titled(&mut self, role: Role) -> Parsed<Name> {
+        let name = self.name(role)?;
         if self.token.kind == Kind::String {
             let title = self.string("a title")?.text;
             self.titles
@@ -40,7 +41,7 @@ impl Parser<'_> {
 
     /// `name = number`, and perhaps `~ distribution`.
     pub(super) fn parameter(&mut self) -> Parsed<(Assignment, Option<Distribution<Expression>>)> {
-        let name = self.titled("a parameter")?;
+        let name = self.titled(Role::PARAMETER.declared())?;
         let help = format!("the default comes first: `{} = 0.5 ~ uniform(0.2, 0.8)`", name.text);
         if self.is("~")
             || self.is("=")
@@ -57,8 +58,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn loss(&mut self) -> Parsed<(Name, Distribution<Expression>)> {
-        let attack = self.name("an attack node")?;
+        let attack = self.name(Role::ATTACK)?;
         self.expect("=")?;
+        self.offer("", &SHAPES);
         let is_call = self.token.kind == Kind::Word && self.second().text == "(";
         if is_call && !matches!(self.token.text, "min" | "max" | "value") {
             return Ok((attack, self.distribution()?));
@@ -85,9 +87,9 @@ impl Parser<'_> {
 
     /// `attack = number`, perhaps with attackers in parentheses after the attack.
     pub(super) fn chance(&mut self) -> Parsed<Chance> {
-        let (attack, mut attackers) = (self.name("an attack node")?, None);
+        let (attack, mut attackers) = (self.name(Role::ATTACK)?, None);
         if self.eat("(") {
-            attackers = self.selection("an attacker")?;
+            attackers = self.selection(Role::ATTACKER)?;
             let help = format!("list several attackers in braces: `{}({{A, B}})`", attack.text);
             self.expect(")").map_err(|error| error.or_help(help))?;
         }
@@ -96,16 +98,17 @@ impl Parser<'_> {
     }
 
     pub(super) fn countermeasure(&mut self) -> Parsed<(Name, Vec<Name>)> {
-        let name = self.node()?;
+        let name = self.node(&[Sort::Countermeasure])?;
         self.expect("=").map_err(|error| {
             error.or_help(format!("list the attacks that trigger it: `{} = {{Attack}}`", name.text))
         })?;
-        Ok((name, self.names("an attack node")?))
+        Ok((name, self.names(Role::ATTACK)?))
     }
 
     pub(super) fn attribute(&mut self) -> Parsed<Attribute> {
-        let name = self.name("an attribute")?;
+        let name = self.name(Role::ATTRIBUTE.declared())?;
         self.expect("=")?;
+        self.offer("", &["sum", "max", "any"]);
         let is_named = self.token.kind == Kind::Word && self.second().text == "{";
         let combiner = match if is_named { self.choice(&["sum", "max", "any"])? } else { "sum" } {
             "max" => Combiner::Max,
@@ -115,40 +118,44 @@ impl Parser<'_> {
         Ok(Attribute {
             name,
             combiner,
-            values: self.list(["{", "}"], |parser| parser.assignment("a node"))?,
+            values: self.list(["{", "}"], |parser| parser.assignment(Role::NODE))?,
         })
     }
 
     pub(super) fn init(&mut self) -> Parsed<(Name, Vec<Name>)> {
-        let attacker = self.name("an attacker")?;
-        Ok((attacker, if self.eat("=") { self.names("an attack node")? } else { Vec::new() }))
+        let attacker = self.name(Role::ATTACKER)?;
+        Ok((attacker, if self.eat("=") { self.names(Role::ATTACK)? } else { Vec::new() }))
     }
 
     pub(super) fn effectiveness(&mut self) -> Parsed<Effectiveness> {
-        let defence = self.name("a defence or countermeasure")?;
+        let defence = self.name(Role::DEFENSIVE.called("a defence or countermeasure"))?;
         self.expect("(")?;
-        let attackers = self.selection("an attacker")?;
+        let attackers = self.selection(Role::ATTACKER)?;
         self.expect(",").map_err(|error| {
             error.or_help(format!("name attackers, then attacks: `{}(ALL, Attack)`", defence.text))
         })?;
-        let attacks = self.selection("an attack node")?;
+        let attacks = self.selection(Role::ATTACK)?;
         self.expect_words(") =")?;
         Ok(Effectiveness { defence, attackers, attacks, value: self.number()? })
     }
 
     /// `ALL`, a name, or `{a, b}`.
-    fn selection(&mut self, what: &str) -> Parsed<Option<Vec<Name>>> {
+    fn selection(&mut self, role: Role) -> Parsed<Option<Vec<Name>>> {
         if self.eat("ALL") {
             return Ok(None);
         }
         if self.is("{") {
-            return self.names(what).map(Some);
+            return self.names(role).map(Some);
         }
-        Ok(Some(vec![self.name(&format!("`ALL`, {what} or a list in braces"))?]))
+        let phrase = match role.sorts {
+            [Sort::Attacker] => "`ALL`, an attacker or a list in braces",
+            _ => "`ALL`, an attack node or a list in braces",
+        };
+        Ok(Some(vec![self.name(role.called(phrase))?]))
     }
 
     pub(super) fn edge(&mut self) -> Parsed<Edge> {
-        let parent = self.name("a node")?;
+        let parent = self.name(Role::NODE)?;
         let start = self.token.place;
         let gate = if self.is("-") { self.gate()? } else { Gate::Or };
         self.expect("->")?;
@@ -160,7 +167,7 @@ impl Parser<'_> {
         if !self.is(brackets[0]) {
             return Err(self.expected_one_of(&brackets[..1]).help(rule));
         }
-        let children = self.list(brackets, |parser| parser.name("a node"))?;
+        let children = self.list(brackets, |parser| parser.name(Role::NODE))?;
         if children.is_empty() {
             let error = Diagnostic::new(self.since(parent.place), "this edge has no children");
             return Err(error.help("list at least one, or remove the edge"));
@@ -172,6 +179,7 @@ impl Parser<'_> {
     fn gate(&mut self) -> Parsed<Gate> {
         let may_be_name = self.is_hyphen_in_name();
         self.advance();
+        self.offer("", &["OR", "AND", "OAND", "K2"]);
         // The original also reads `K 2`.
         let spaced = self.is("K") && self.second().kind == Kind::Number;
         let digits =
@@ -179,7 +187,9 @@ impl Parser<'_> {
         if let Some(digits) =
             digits.filter(|d| !d.is_empty() && d.bytes().all(|b| b.is_ascii_digit()))
         {
-            self.eat("K");
+            if spaced {
+                self.advance();
+            }
             self.advance();
             return Ok(Gate::AtLeast(digits.parse().unwrap_or(usize::MAX)));
         }
@@ -191,7 +201,7 @@ impl Parser<'_> {
                 let error = self.expected_one_of(&["OR", "AND", "OAND", "K2"]);
                 let help =
                     if may_be_name { Some(NAME_RULE.to_owned()) } else { foreign_gate(other) };
-                return Err(Diagnostic { help: help.or(error.help), ..error });
+                return Err(help.into_iter().fold(error, Diagnostic::help));
             }
         };
         self.advance();

@@ -7,6 +7,8 @@ mod expression;
 mod hints;
 mod items;
 mod literal;
+mod notebook;
+mod role;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
 use crate::lexer::{Kind, token_at};
@@ -14,8 +16,11 @@ use crate::model::Semantics;
 use crate::source::Source;
 use crate::syntax::{Analysis, Name, Syntax};
 use cursor::{Parsed, Parser};
-pub use hints::is_reserved;
+pub use hints::{NAME_RULE, is_reserved};
+pub use notebook::Notebook;
+pub use role::{Role, Sort};
 use std::collections::HashMap;
+use std::mem::take;
 
 pub struct Parse {
     pub syntax: Syntax,
@@ -39,28 +44,32 @@ const BLOCKS: [(&str, bool, Content); 23] = [
             s.parameters.push(parameter);
         }
     }),
-    ("variables", true, |p, t, s| s.variables = p.items(t, |p| p.assignment("a variable"))),
-    ("attack nodes", true, |p, t, s| s.attacks = p.items(t, Parser::node)),
-    ("defense nodes", true, |p, t, s| s.defences = p.items(t, Parser::node)),
+    ("variables", true, |p, t, s| {
+        s.variables = p.items(t, |p| p.assignment(Role::VARIABLE.declared()))
+    }),
+    ("attack nodes", true, |p, t, s| s.attacks = p.items(t, |p| p.node(&[Sort::Attack]))),
+    ("defense nodes", true, |p, t, s| s.defences = p.items(t, |p| p.node(&[Sort::Defence]))),
     ("countermeasure nodes", true, |p, t, s| {
         s.countermeasures = p.items(t, Parser::countermeasure)
     }),
     ("attack diagram", false, |p, t, s| s.edges = p.items(t, Parser::edge)),
-    ("attackers", true, |p, t, s| s.attackers = p.items(t, |p| p.titled("an attacker"))),
+    ("attackers", true, |p, t, s| {
+        s.attackers = p.items(t, |p| p.titled(Role::ATTACKER.declared()))
+    }),
     ("defense effectiveness", false, |p, t, s| s.effectiveness = p.items(t, Parser::effectiveness)),
     ("attack detection rates", false, |p, t, s| {
-        s.detection_rates = p.items(t, |p| p.assignment("an attack node"));
+        s.detection_rates = p.items(t, |p| p.assignment(Role::ATTACK));
     }),
     ("success probabilities", false, |p, t, s| s.chances = p.items(t, Parser::chance)),
-    ("optional defenses", false, |p, t, s| s.optional = p.items(t, |p| p.name("a defensive node"))),
+    ("optional defenses", false, |p, t, s| s.optional = p.items(t, |p| p.name(Role::DEFENSIVE))),
     ("chance actions", false, |p, t, s| s.chance_actions = p.items(t, Parser::action)),
     ("campaign rates", false, |p, t, s| {
-        s.campaign_rates = p.items(t, |p| p.assignment("an attacker"))
+        s.campaign_rates = p.items(t, |p| p.assignment(Role::ATTACKER))
     }),
     ("losses", false, |p, t, s| s.losses = p.items(t, Parser::loss)),
     ("attributes", true, |p, t, s| s.attributes = p.items(t, Parser::attribute)),
     ("quantitative constraints", false, |p, t, s| s.constraints = p.items(t, Parser::condition)),
-    ("actions", true, |p, t, s| s.actions = p.items(t, |p| p.name("an action"))),
+    ("actions", true, |p, t, s| s.actions = p.items(t, |p| p.name(Role::ACTION.declared()))),
     ("action constraints", false, |p, t, s| {
         s.action_constraints = p.items(t, Parser::action_constraint);
     }),
@@ -72,17 +81,31 @@ const BLOCKS: [(&str, bool, Content); 23] = [
 ];
 
 pub fn parse(source: &Source) -> Parse {
-    let mut parser = Parser::new(source);
+    read(&mut Parser::new(source))
+}
+
+/// Also gives the notebook, filled in.
+pub fn parse_for_editor(source: &Source, notebook: Notebook) -> (Syntax, Notebook) {
+    let mut parser = Parser { notebook: Some(notebook), ..Parser::new(source) };
+    (read(&mut parser).syntax, parser.notebook.unwrap_or_default())
+}
+
+fn read(parser: &mut Parser<'_>) -> Parse {
     let mut syntax = Syntax::default();
     if let Err(error) = parser.header(&mut syntax) {
         parser.skip_block(error);
     }
     parser.blocks(&mut syntax);
-    syntax.name = syntax.name.or_else(|| Parser::new(source).stray_model_name());
-    syntax.titles = std::mem::take(&mut parser.titles);
+    syntax.name = syntax.name.or_else(|| Parser::new(parser.source).stray_model_name());
+    syntax.titles = take(&mut parser.titles);
     behaviour::supply_if_missing(&mut syntax);
     let is_checkable = !(parser.lost_names || parser.stopped || parser.errors.is_full());
-    Parse { syntax, is_checkable, errors: parser.errors, warnings: parser.warnings }
+    Parse {
+        syntax,
+        is_checkable,
+        errors: take(&mut parser.errors),
+        warnings: take(&mut parser.warnings),
+    }
 }
 
 /// Adds the queries that stand in `source` from `start` on to a parsed model.
@@ -98,7 +121,9 @@ pub fn parse_queries(source: &Source, start: usize, parse: &mut Parse) {
 
 impl Parser<'_> {
     fn header(&mut self, syntax: &mut Syntax) -> Parsed<()> {
-        if self.eat("update") {
+        self.offer("", &["begin model"]);
+        if self.is("update") {
+            self.advance();
             self.expect_words("jar path =")?;
             self.string("a path")?;
         }
@@ -109,8 +134,9 @@ impl Parser<'_> {
         if self.is("begin") || self.second().text == "=" {
             return Err(self.expected("the model's name"));
         }
-        syntax.name = Some(self.titled("the model's name")?);
+        syntax.name = Some(self.titled(Role::MODEL)?);
         let mut given = Vec::new();
+        self.offer("", &["semantics", "warnings"]);
         while self.token.kind == Kind::Word && self.second().text == "=" {
             if self.setting(&["semantics", "warnings"], &mut given)? == "warnings" {
                 syntax.silences_warnings = self.choice(&["on", "off"])? == "off";
@@ -125,7 +151,7 @@ impl Parser<'_> {
     /// Finds the name behind a broken start, so that the model's type can still be declared.
     fn stray_model_name(mut self) -> Option<Name> {
         while !self.is_done() && !self.advance().text.eq_ignore_ascii_case("model") {}
-        self.name("the model's name").ok()
+        self.name(Role::MODEL).ok()
     }
 
     fn blocks(&mut self, syntax: &mut Syntax) {
@@ -170,6 +196,11 @@ impl Parser<'_> {
                 format!("`{}` must come first, right after the model's name", self.token.text);
             return Err(Diagnostic::new(self.token.place, message));
         }
+        let titles = BLOCKS.map(|(title, ..)| {
+            if title != REPEATABLE && seen.contains_key(title) { REPEATABLE } else { title }
+        });
+        self.offer("begin ", &titles);
+        self.offer("", &["begin", "end model"]);
         if !self.spells(0, "begin") {
             return Err(self.expected("`begin` or `end model`"));
         }
@@ -184,7 +215,7 @@ impl Parser<'_> {
             self.errors.push(Diagnostic::repeated(opening, first, message).help("merge the two"));
             self.lost_names = true;
         }
-        self.recovering = false;
+        (self.recovering, self.block) = (false, title);
         let skips = self.skips;
         content(self, title, syntax);
         self.lost_names |= declares && self.skips > skips;
@@ -194,7 +225,11 @@ impl Parser<'_> {
 
     /// The block whose title follows the current token.
     fn block_ahead(&self) -> Option<(&'static str, bool, Content)> {
-        BLOCKS.into_iter().find(|(title, ..)| self.spells(1, title))
+        // A hostile file is all `begin`, so most titles must fail without lexing again.
+        let initial = self.second().text.bytes().next()?.to_ascii_lowercase();
+        BLOCKS
+            .into_iter()
+            .find(|(title, ..)| title.as_bytes()[0] == initial && self.spells(1, title))
     }
 
     fn block_begins(&self) -> bool {
@@ -214,22 +249,21 @@ impl Parser<'_> {
         };
         let last = self.upcoming().nth(length - 1).unwrap_or(self.token);
         let message = format!("unknown block `{}`", brief(&words[..length].join(" ")));
-        Diagnostic::new(self.token.place.to(last.place), message)
-            .help(format!("did you mean `{title}`?"))
+        Diagnostic::new(self.token.place.to(last.place), message).did_you_mean(title)
     }
 
     /// Takes `end TITLE`, or else skips to the next block.
-    fn close(&mut self, title: &str, opening: Place) {
+    fn close(&mut self, title: &'static str, opening: Place) {
         let closing = format!("end {title}");
+        self.offer("", &[&closing]);
         if !self.stopped && self.spells(0, &closing) && self.expect_words(&closing).is_ok() {
             self.recovering = false;
-            return;
-        }
-        if self.recovering || self.stopped {
+        } else if self.recovering || self.stopped {
             self.skip_to_next_block();
         } else {
             self.skip_block(self.wrong_end(&closing).related(opening, "the block begins here"));
         }
+        self.note_block(title, opening);
     }
 
     fn wrong_end(&self, closing: &str) -> Diagnostic {
@@ -256,7 +290,7 @@ impl Parser<'_> {
     fn skip_to_next_block(&mut self) {
         while !(self.is_done() || self.block_begins() || self.is("end") && self.spells(1, "model"))
         {
-            self.advance();
+            self.skip();
         }
         self.lost_names = true;
         self.recovering = true;
@@ -269,6 +303,7 @@ impl Parser<'_> {
         given: &mut Vec<(&'static str, Place)>,
     ) -> Parsed<&'static str> {
         let start = self.token.place;
+        self.offer("", keys);
         let Some(&key) = keys.iter().find(|key| key.split(' ').next() == Some(self.token.text))
         else {
             return Err(self.expected_one_of(keys));

@@ -1,5 +1,6 @@
 //! Tests of the front end, which run without rustc. tests/ui shows the messages as users see them.
 
+mod editor;
 mod errors;
 
 mod limits;

@@ -4,6 +4,7 @@ mod cache;
 mod cargo;
 mod compiler;
 mod environment;
+mod lsp;
 mod messages;
 mod model_file;
 mod request;
@@ -64,6 +65,13 @@ enum Arguments {
         )]
         words: Vec<OsString>,
     },
+    /// Serve an editor, by the Language Server Protocol
+    #[command(display_order = 99)]
+    Lsp {
+        /// Many editors pass this; there is no other way
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Show where compiled models are kept, and how much room they take
     #[command(display_order = 100)]
     Cache {
@@ -105,6 +113,7 @@ fn dispatch(words: &[OsString]) -> Result<u8, Failure> {
             return Request::parse(None, &words)
                 .map_or_else(|failure| Ok(fail(&failure, WRONG_USAGE)), analyse);
         }
+        Ok(Arguments::Lsp { .. }) => return lsp::serve(),
         Ok(Arguments::Cache { clear }) => report(&Cache::locate()?.tend(clear)?),
         Err(help) if !help.use_stderr() => report(help.to_string().trim_end()),
         Err(mistake) => {

@@ -76,7 +76,8 @@ fn solve(
             Found::Whole(chain) => chain,
         };
         let mut solved = solve_whole(job, question, &chain.graph)?;
-        solved.algorithm += if is_reused { ", on another scenario's graph" } else { "" };
+        solved.algorithm +=
+            if is_reused && job.limits.tells_reuse { ", on another scenario's graph" } else { "" };
         chains.inspect(|chains| chains.keep(job, chain));
         Ok(solved)
     };

@@ -21,6 +21,8 @@ pub(crate) struct Limits {
     pub plain_states: usize,
     /// One with more still is solved in layers, if it can be.
     pub whole_states: usize,
+    /// Only for tests, since reuse depends on the timing of threads and results must not.
+    pub tells_reuse: bool,
 }
 
 impl Limits {
@@ -43,7 +45,13 @@ impl Limits {
         };
         let (plain_states, whole_states) =
             options.thresholds.unwrap_or((PLAIN_STATES, WHOLE_STATES));
-        Ok(Self { states, bytes, plain_states, whole_states })
+        Ok(Self {
+            states,
+            bytes,
+            plain_states,
+            whole_states,
+            tells_reuse: options.thresholds.is_some(),
+        })
     }
 
     /// The limits of each of several analyses that run at once.

@@ -113,7 +113,7 @@ impl Observer<'_> {
         let claim = Claim { watched: condition.probe.op(), allowed: Interval::FALSE, step };
         let saving = (self.max_steps - now).saturating_mul(batch.step_cost());
         // Beside many steps one search costs little, and a find pays for more.
-        let many_steps = (64 * self.machine.program().ops.len() as u64).max(256);
+        let many_steps = ((self.machine.program().ops.len() as u64).pow(2) / 64).max(256);
         let steps_until_next_search = (batch.live as u64).saturating_mul(now);
         let (mut hopeless, mut free_tries) =
             (Vec::new(), usize::from(steps_until_next_search >= many_steps));
