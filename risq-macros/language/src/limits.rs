@@ -3,6 +3,10 @@
 pub const NODES: usize = 10_000;
 /// Of all behaviours together.
 pub const TRANSITIONS: usize = 50_000;
+/// In one block.
+pub const ENTRIES: usize = 200_000;
+/// Words, numbers and signs. This bounds the memory that any text can ask for.
+pub const TOKENS: usize = 4_000_000;
 /// Failed attempts at one node.
 pub const TRIES: u32 = 1_000_000;
 /// XML elements inside each other.

@@ -5,6 +5,7 @@ use super::notebook::Notebook;
 use super::role::Role;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::lexer::{self, Kind, Token};
+use crate::limits;
 use crate::source::Source;
 use crate::syntax::Name;
 use std::collections::HashMap;
@@ -197,6 +198,11 @@ impl<'a> Parser<'a> {
         loop {
             self.offer("end ", &[title]);
             if self.is_at_boundary(title) {
+                return items;
+            }
+            if items.len() == limits::ENTRIES {
+                let error = self.over_limit(limits::ENTRIES, "entries in a block");
+                self.errors.push(error);
                 return items;
             }
             let start = self.token;

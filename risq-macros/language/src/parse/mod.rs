@@ -12,6 +12,7 @@ mod role;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
 use crate::lexer::{Kind, token_at};
+use crate::limits;
 use crate::model::Semantics;
 use crate::source::Source;
 use crate::syntax::{Analysis, Name, Syntax};
@@ -92,7 +93,11 @@ pub fn parse_for_editor(source: &Source, notebook: Notebook) -> (Syntax, Noteboo
 
 fn read(parser: &mut Parser<'_>) -> Parse {
     let mut syntax = Syntax::default();
-    if let Err(error) = parser.header(&mut syntax) {
+    let may_be_too_long = parser.source.text.len() > limits::TOKENS;
+    if may_be_too_long && parser.upcoming().nth(limits::TOKENS).is_some() {
+        let error = parser.over_limit(limits::TOKENS, "words, numbers and signs");
+        parser.errors.push(error);
+    } else if let Err(error) = parser.header(&mut syntax) {
         parser.skip_block(error);
     }
     parser.blocks(&mut syntax);

@@ -2,8 +2,7 @@
 
 use super::{accept, analyse_text, model_text};
 use crate::front::analyse;
-use crate::limits::{NESTING, NODES, TRANSITIONS};
-
+use crate::limits::{ENTRIES, NESTING, NODES, TOKENS, TRANSITIONS};
 use crate::source;
 
 #[track_caller]
@@ -32,6 +31,22 @@ fn nodes_are_limited_but_may_form_one_path() {
 #[test]
 fn transitions_are_limited() {
     assert_limit(TRANSITIONS, |count| format!("transitions: {}", "s -(go, 1)-> s\n".repeat(count)));
+}
+
+#[test]
+fn entries_are_limited() {
+    assert_limit(ENTRIES, |count| format!("quantitative constraints: {}", "true ".repeat(count)));
+}
+
+#[test]
+fn a_flood_of_tokens_is_refused_before_it_is_parsed() {
+    let errors =
+        analyse_text(&model_text(&format!("parameters: P = {}1", "1+".repeat(TOKENS / 2))))
+            .unwrap_err();
+    assert!(
+        matches!(&errors[..], [only] if only.message.contains(&format!("limit of {TOKENS}"))),
+        "{errors:#?}"
+    );
 }
 
 #[test]
