@@ -2,7 +2,7 @@
 """Measures the figures of docs/performance.md in one run, and prints them as Markdown tables.
 
 usage: benches/compare.py [simulation] [shapes] [process] [evaluator] [exact] [large] [optimal]
-                          [attacks] [build]
+                          [attacks] [editor] [build]
 
 Without arguments it measures all. It works in target/compare, where it installs stormpy with pip.
 `attacks` needs Debian's scram. Run it on an idle Linux machine.
@@ -22,6 +22,7 @@ from typing import Any
 
 import campaign
 import campaign_prism
+import editor as language_server
 import shapes as generated
 import trees
 
@@ -165,7 +166,8 @@ def evaluator() -> None:
     for name, job in jobs:
         options = [*job.split(), "--threads=1", "--format=json"]
         hosted: list[Argument] = [ROOT / "target/release/risq", "run", "--no-compile"]
-        commands = [*hosted, f"src/bin/{name}.bbt", *options], [binary(name), *options]
+        compiled: list[Argument] = [binary(name), *options]
+        commands = [*hosted, f"src/bin/{name}.bbt", *options], compiled
         slow, quick = (finished.seconds for finished in fastest(3, *commands))
         rows.append([name, f"`{job}`", *(f"{each:.2f}" for each in [slow, quick, quick / slow])])
     table(["Model", "Job", "Evaluator, s", "Compiled, s", "Share of compiled speed"], rows)
@@ -281,6 +283,19 @@ def large() -> None:
     table(["Model", "Options", "States", "Seconds", "MB"], rows)
 
 
+def editor() -> None:
+    run("cargo", "build", "--quiet", "--release", "--package", "risq", folder=ROOT)
+    models = [
+        ("campaign 100", campaign.campaign(100), "Site1"),
+        ("follower 400", generated.follower(400), "S100"),
+    ]
+    rows = []
+    for title, text, name in models:
+        slowest = language_server.slowest_milliseconds(ROOT / "target/release/risq", text, name)
+        rows.append([title, *(f"{each:.0f}" for each in slowest.values())])
+    table(["Slowest answer, ms", *slowest], rows)
+
+
 def build() -> None:
     binary("bank_robbery")
     compile_model("bank_robbery", "check")
@@ -295,10 +310,8 @@ def build() -> None:
     table(["Model", "Release build, s", "cargo check, s"], rows)
 
 
-PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part
-    for part in [simulation, shapes, process, evaluator, exact, large, optimal, attacks, build]
-}
+ANALYSES = [simulation, shapes, process, evaluator, exact, large, optimal, attacks]
+PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [*ANALYSES, editor, build]}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(PARTS)

@@ -145,7 +145,7 @@ fn a_block_that_fails_leaves_the_others_their_outputs() {
 fn bounds_are_shown_as_bounds_and_verbose_names_the_method() {
     let desk = Desk::new();
     let line = "exact tail_of_counter.bbt --query 1 --delta 1e-6 --verbose";
-    desk.expect(line, 0, &["0.296296", "note: query 1", "the likeliest states"]);
+    desk.expect(line, 0, &["0.29629", "note: query 1", "the likeliest states"]);
     desk.expect(
         &format!("{line} --max-states 12"),
         0,

@@ -194,3 +194,42 @@ fn threads_change_no_bit() {
         assert_eq!(one, three, "{command}");
     }
 }
+
+/// A theft costs 100 a year. The bolt saves 50 for 10, and the dog 45 more for 300.
+const SHED: &str = "begin model Shed
+    begin parameters Rate = 1 ~ lognormal(0.5, 6) end parameters
+    begin attack nodes Enter end attack nodes
+    begin defense nodes Bolt Dog end defense nodes
+    begin attack diagram Enter -> {Bolt, Dog} end attack diagram
+    begin defense effectiveness Bolt(ALL, Enter) = 0.5  Dog(ALL, Enter) = 0.9 end defense effectiveness
+    begin attributes Price = {Bolt = 10, Dog = 300} end attributes
+    begin campaign rates Attacker = Rate end campaign rates
+    begin losses Enter = 100 end losses
+    end model";
+
+#[test]
+fn a_purchase_that_costs_more_than_it_saves_is_pointed_out() {
+    let desk = Desk::new();
+    desk.write("shed.bbt", SHED);
+    desk.expect(
+        "defend shed.bbt --price Price --loss --budget 1_000",
+        0,
+        &["pays better to buy Bolt, for 10"],
+    );
+    desk.expect("brief shed.bbt --price Price", 0, &["so buying Bolt pays better"]);
+    assert!(
+        !desk
+            .expect("defend shed.bbt --price Price --loss --budget 20", 0, &[])
+            .stdout
+            .contains("pays better")
+    );
+}
+
+#[test]
+fn a_campaign_rate_may_be_lognormal_but_a_probability_may_not() {
+    let desk = Desk::new();
+    desk.write("shed.bbt", SHED);
+    desk.expect("sensitivity shed.bbt --loss --samples 64", 0, &["matters most is Rate"]);
+    desk.write("shed.bbt", &SHED.replace("(0.5, 6)", "(0.001, 0.002)").replace("= 0.9", "= Rate"));
+    desk.expect("sensitivity shed.bbt --loss", 2, &["unlike `pert` has no end"]);
+}

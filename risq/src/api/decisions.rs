@@ -10,7 +10,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 pub use crate::studies::attacks::{Attack, MinimalAttacks};
-pub use crate::studies::defend::{Purchase, Purchases, SmartCheck, Worth};
+pub use crate::studies::defend::{AgainstOptimal, Purchase, Purchases, Worth};
 pub use crate::studies::findings::{Bounded, Findings, Setting};
 pub use crate::studies::loss::{Exceedance, YearlyLoss};
 pub use crate::studies::objective::Measured;

@@ -128,7 +128,7 @@ impl Context {
         let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
         if extension.is_some_and(|extension| FOREIGN.iter().any(|foreign| extension == *foreign)) {
             let reason = format!(
-                "`{}` names a format that risq does not write; --help lists those that it does",
+                "`{}` names a format that risq does not write; it writes text, JSON, CSV, SVG and HTML, which a browser prints to PDF",
                 shown(path)
             );
             return Err(Error::request(reason));

@@ -4,6 +4,7 @@ use super::context::Context;
 use super::objective::Objective;
 use super::options::attribute;
 use super::printing::Printing;
+use super::values::number;
 use crate::Error;
 use crate::studies::defend::{self, Request};
 use clap::Args;
@@ -27,7 +28,7 @@ pub(super) struct Buying {
     #[arg(long, value_name = "ATTRIBUTE")]
     price: Option<String>,
     /// The most that may be spent
-    #[arg(long, value_name = "AMOUNT", requires = "price", allow_negative_numbers = true)]
+    #[arg(long, value_name = "AMOUNT", requires = "price", value_parser = number, allow_negative_numbers = true)]
     budget: Option<f64>,
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Options {
 
 #[derive(Args)]
 pub(super) struct Size {
-    /// Give up on a chain with more states than this [default: 10000000]
+    /// Hold at most this many states at once [default: 10000000]
     #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
     max_states: Option<u64>,
 }

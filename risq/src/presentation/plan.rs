@@ -53,7 +53,10 @@ fn describe(branch: &PlanBranch, own: usize) -> String {
         Some(next) => format!("go to step {next}"),
         None if branch.ends && branch.chance > 0.0 => "the goal is reached".to_owned(),
         None if branch.ends => "the attack is over".to_owned(),
-        None => format!("go on, with a chance of {}", Unit::Probability.show(branch.chance)),
+        None => format!(
+            "the chance of the goal is {} from there",
+            Unit::Probability.show(branch.chance)
+        ),
     };
     format!("If {} ({}), {then}.", branch.event, Unit::Probability.show(branch.probability))
 }

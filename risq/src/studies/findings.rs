@@ -77,6 +77,7 @@ impl Setting {
             ..Self::of(machine)
         }
     }
+
     pub(super) fn of(machine: &Machine) -> Self {
         Self {
             attacker: machine.attacker().name.text.clone(),

@@ -41,6 +41,7 @@ pub struct GoalRoutes {
     /// Estimates: one minus the confidence of each interval.
     pub alpha: Option<f64>,
     /// What a reader should know before trusting them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 

@@ -4,6 +4,7 @@
 //! always do so. Like `warn`, this runs only on models without errors.
 
 mod early_failures;
+mod gaps;
 mod idle;
 mod spaced_names;
 
@@ -18,5 +19,6 @@ pub fn notes(source: &Source, syntax: &Syntax, model: &Model) -> Vec<Diagnostic>
     idle::defences(syntax, model, &mut notes);
     idle::parameters(syntax, model, &mut notes);
     early_failures::find(syntax, model, &mut notes);
+    gaps::find(syntax, model, &mut notes);
     notes.into_sorted()
 }

@@ -115,7 +115,11 @@ impl<'a> Parser<'a> {
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         let error = hints::unexpected(self.token, self.previous, what);
-        if self.is_hyphen_in_name() { error.help(NAME_RULE) } else { error }
+        match self.token.text {
+            _ if self.is_hyphen_in_name() => error.help(NAME_RULE),
+            "~" => error.help("only a parameter can have a distribution: declare one in `parameters`, and use its name here"),
+            _ => error,
+        }
     }
 
     /// Whether this is the `-` of `Zero-Day`, as opposed to the first of `Goal-AND->`.

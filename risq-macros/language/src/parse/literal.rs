@@ -48,7 +48,9 @@ impl Parser<'_> {
         let message = format!("`{whole},{digits}` has a decimal comma, but commas separate items");
         let help = match digits.len() {
             3 if whole != "0" => {
-                format!("write `{whole}.{digits}`, or `{whole}{digits}` for thousands")
+                format!(
+                    "write `{whole}{digits}` for thousands, or `{whole}.{digits}` for a fraction"
+                )
             }
             _ => format!("write `{whole}.{digits}`"),
         };

@@ -4,6 +4,7 @@ use super::{analyse_text, model_text};
 
 /// Makes the usual model's defences and parameter matter.
 const TIDY: &str = "defense effectiveness: Wall(ALL, A) = 1 / p  Alarm(ALL, Goal) = 1";
+const FOLLOWER: &str = "attacker behaviour: begin attack attacker = Eve end attack";
 
 fn notes(blocks: &str) -> Vec<String> {
     let has_own = blocks.contains("defense effectiveness");
@@ -33,6 +34,18 @@ fn each_slip_draws_its_note() {
         ),
         ("defense effectiveness: Alarm(ALL, Goal) = 1 / p".into(), "`Wall` does not hinder `A`"),
         ("parameters: p = 2, q = 3".into(), "`q` is used nowhere"),
+        ("parameters: p = 2 ~ uniform(3, 4)".into(), "lies outside its distribution"),
+        (format!("{FOLLOWER} | success probabilities: A = 0.5"), "`B` has no success probability"),
+        (
+            format!(
+                "{FOLLOWER} | attack diagram: Goal -> {{A}} B -> {{A}} A -> {{Wall}} Goal -> {{Alarm}}"
+            ),
+            "has 2 goals",
+        ),
+        (
+            format!("{FOLLOWER} begin attack attacker = Bob end attack | campaign rates: Eve = 1"),
+            "`Bob` has no campaign rate",
+        ),
         ("transitions: s -(fail(Goal), 1)-> s".into(), "add the guard `allowed(Goal)`"),
         ("transitions: s -(fail(Goal), 1, !has(Goal))-> s".into(), "even before `Goal` is refined"),
     ] {

@@ -231,8 +231,7 @@ impl Round<'_> {
         let share =
             |end: f64| if end.is_finite() { [end * lost[1], end * lost[2]] } else { [end; 2] };
         let ([a, b], [c, d]) = (share(range.low), share(range.high));
-        let value =
-            if lost[2] < 1.0 { kept[0] / (1.0 - lost[0]) } else { range.low.midpoint(range.high) };
+        let value = kept[0] / (1.0 - lost[0]);
         self.enclosure(
             name,
             step,
@@ -253,7 +252,8 @@ impl Round<'_> {
     ) -> Enclosure {
         let range = self.range(measure, None);
         let Some([value, low, high]) = kept.map(|kept| kept.interval(measure.is_condition)) else {
-            return self.enclosure(
+            // The condition may never hold, and then there is no mean.
+            let mut enclosure = self.enclosure(
                 &measure.name,
                 None,
                 [f64::NAN, range.low, range.high],
@@ -261,6 +261,8 @@ impl Round<'_> {
                 lost,
                 0.0,
             );
+            enclosure.row.value = None;
+            return enclosure;
         };
         let share = lost[2] / (reached[1] + lost[2]);
         let moved =
@@ -269,7 +271,7 @@ impl Round<'_> {
         self.enclosure(&measure.name, None, ends, range, lost, high - low)
     }
 
-    /// `rounding` is the part of the width that more states cannot remove.
+    /// `value` counts only where an end is missing. `rounding` is the part of the width that more states cannot remove.
     fn enclosure(
         &self,
         name: &str,
@@ -280,7 +282,11 @@ impl Round<'_> {
         rounding: f64,
     ) -> Enclosure {
         let (low, high) = (low.max(range.low), high.min(range.high));
-        let value = if value.is_nan() { value } else { value.max(low).min(high) };
+        let value = match low.midpoint(high) {
+            middle if middle.is_finite() => middle,
+            _ if value.is_finite() => value.max(low).min(high),
+            _ => value,
+        };
         let doubt = if (high - low).is_finite() { high - low } else { lost[2] };
         let [value, low, high] =
             [value, low, high].map(|number| Some(number).filter(|number| number.is_finite()));

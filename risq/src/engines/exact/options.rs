@@ -38,7 +38,7 @@ impl Exact {
         self
     }
 
-    /// Allows a chain this many states, and three quarters of the machine's memory.
+    /// Allows this many states to be held at once, and three quarters of the machine's memory.
     pub fn max_states(mut self, states: u64) -> Self {
         self.max_states = Some(states);
         self

@@ -1,6 +1,7 @@
 //! The brief's parts on the yearly loss, what to buy, and how sure all that is.
 
 use super::plain::{Plain, amount, percent, words};
+use crate::core::words::counted;
 use crate::presentation::draw::plot::decisions::{Room, exceedance, front, tornado};
 use crate::presentation::findings::unit;
 use crate::presentation::html::{Html, element, note, optional};
@@ -108,6 +109,15 @@ pub fn purchases(purchases: &Purchases, dossier: &Dossier, plain: &Plain) -> Htm
             amount(((net + 1.0) * 10.0).round() / 10.0)
         )
     });
+    let thrift = purchases.thriftiest().map(|(set, more, saved)| {
+        let bought =
+            if set.defenses.is_empty() { "nothing".into() } else { plain.list(&set.defenses, 70) };
+        format!(
+            "If prices are for a year, the last {} saves only {}, so buying {bought} pays better. ",
+            amount(more),
+            amount(saved)
+        )
+    });
     let smart =
         purchases.against_optimal.as_ref().filter(|_| !best.defenses.is_empty()).map(|check| {
             let bound = if check.measured.alpha.is_some() { "at least " } else { "" };
@@ -147,7 +157,10 @@ pub fn purchases(purchases: &Purchases, dossier: &Dossier, plain: &Plain) -> Htm
         ),
     ];
     let text = element("p class=lead", lead)
-        + optional("p", effect + &payback.unwrap_or_default() + &smart.unwrap_or_default())
+        + optional(
+            "p",
+            effect + &thrift.or(payback).unwrap_or_default() + &smart.unwrap_or_default(),
+        )
         + note(Vec::from_iter(remarks.into_iter().flatten()).join(" "));
     let title = format!("What money does to {objective}");
     beside(
@@ -174,11 +187,16 @@ pub fn guesses(dossier: &Dossier, plain: &Plain) -> Html {
         + element("b", format!("{low} and {high}"))
         + ".";
     let most = ranked.first().filter(|(_, guess)| guess.total > 0.0).map(|(name, guess)| {
-        format!("The guess that matters most is “{}”: it lies behind about {} of that spread, so it is the one to check first.", plain.show(name), percent((guess.total * 20.0).round().max(1.0) / 20.0))
+        let share = match guess.total {
+            ..0.95 => format!("about {}", percent((guess.total * 20.0).round().max(1.0) / 20.0)),
+            _ => "nearly all".to_owned(),
+        };
+        format!("The guess that matters most is “{}”: it lies behind {share} of that spread, so it is the one to check first.", plain.show(name))
     });
     let cover = format!(
-        "This range covers the {} that the model marks as uncertain, with today’s defences. It takes all other numbers as given.",
-        crate::core::words::counted(ranked.len() as u64, "number")
+        "This range covers the {} that the model marks as uncertain, with today’s defences. It takes all other numbers as given.{}",
+        counted(ranked.len() as u64, "number"),
+        certain_steps(dossier, plain, 60)
     );
     let bars = Vec::from_iter(
         ranked.iter().take(MOST_BARS).map(|(name, guess)| (plain.show(name), guess)),
@@ -198,7 +216,8 @@ pub fn guesses(dossier: &Dossier, plain: &Plain) -> Html {
     )
 }
 
-fn without_guesses(dossier: &Dossier, plain: &Plain) -> String {
+/// A sentence after a space, or nothing. `room` is for the names.
+fn certain_steps(dossier: &Dossier, plain: &Plain, room: usize) -> String {
     let rests_on_chances =
         dossier.machine.attacker().follows_diagram && !dossier.prospects.is_empty();
     let certain = dossier
@@ -206,14 +225,18 @@ fn without_guesses(dossier: &Dossier, plain: &Plain) -> String {
         .as_ref()
         .map(|attacks| &attacks.assumed_certain)
         .filter(|steps| rests_on_chances && !steps.is_empty());
-    let certain = certain
+    certain
         .map(|steps| {
             format!(
                 " These steps have no stated chance, and count as certain: {}.",
-                plain.list(steps, 200)
+                plain.list(steps, room)
             )
         })
-        .unwrap_or_default();
+        .unwrap_or_default()
+}
+
+fn without_guesses(dossier: &Dossier, plain: &Plain) -> String {
+    let certain = certain_steps(dossier, plain, 200);
     match dossier.prospects[..] {
         [] => "Only as sure as the diagram is complete. To learn how likely the attacks are, give each step a chance of success.".to_owned(),
         _ if dossier.is_interrupted => "This was not worked out.".to_owned(),

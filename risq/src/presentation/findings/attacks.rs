@@ -157,7 +157,7 @@ impl MinimalAttacks {
             steps.iter().map(|(name, _)| titles.show(name).to_owned()),
         );
         let gaps = column(
-            "certain less impossible",
+            "its effect on the goal",
             steps.iter().map(|(_, importance)| Unit::Probability.show(*importance)),
         );
         (self.has_probabilities && !steps.is_empty()).then_some(Block::Table(vec![names, gaps]))

@@ -1,7 +1,7 @@
 //! What to buy, in words and tables.
 
 use super::finding::{Finding, MOST_NAMED, cell, headings, unit};
-use crate::presentation::number::{Unit, constant};
+use crate::presentation::number::{Unit, constant, with_separators};
 use crate::presentation::section::confidence;
 use crate::presentation::sheet::{Block, Titles, column, interval, table, with_interval};
 use crate::presentation::thin;
@@ -20,15 +20,22 @@ impl Finding for Purchases {
 
     fn sheet(&self, titles: &Titles) -> Vec<Block> {
         let mut blocks = vec![Block::Lead(self.advice(titles))];
-        blocks.extend(self.against_optimal.iter().map(|check| {
-            let [nothing, best] = [check.nothing, check.best]
-                .map(|bounded| with_interval(unit(&check.measured), bounded));
-            Block::Text(format!(
-                "If {} chooses well, {} goes from {nothing} to {best}.",
-                check.attacker,
-                titles.fill(&check.measured.objective)
-            ))
+        blocks.extend(self.thriftiest().map(|(set, more, saved)| {
+            let bought = if set.defenses.is_empty() { "nothing".into() } else { titles.list(&set.defenses, MOST_BOUGHT) };
+            let [price, more, saved] = [set.price, more, saved].map(|amount| Unit::Number.show(amount));
+            Block::Text(format!("If prices are for a year, it pays better to buy {bought}, for {price}: the other {more} saves only {saved}."))
         }));
+        blocks.extend(self.against_optimal.iter().filter(|_| !self.best.defenses.is_empty()).map(
+            |check| {
+                let [nothing, best] = [check.nothing, check.best]
+                    .map(|bounded| with_interval(unit(&check.measured), bounded));
+                Block::Text(format!(
+                    "If {} chooses well, {} goes from {nothing} to {best}.",
+                    check.attacker,
+                    titles.fill(&check.measured.objective)
+                ))
+            },
+        ));
         blocks.extend([self.front_table(titles), self.worth_table(titles)]);
         let named = |names: &[String], remark: &str| {
             (!names.is_empty()).then(|| format!("{remark}: {}.", titles.list(names, MOST_NAMED)))
@@ -75,6 +82,15 @@ impl Finding for Purchases {
 }
 
 impl Purchases {
+    /// For a yearly loss: the set with the least price and loss together, if that is not the best. With it, how much
+    /// more the best costs, and how much more it saves.
+    pub(in crate::presentation) fn thriftiest(&self) -> Option<(&Purchase, f64, f64)> {
+        let total = |set: &Purchase| set.price + set.value.unwrap_or(0.0);
+        let set = self.front.iter().min_by(|a, b| total(a).total_cmp(&total(b)))?;
+        let (more, saved) = (self.best.price - set.price, set.value? - self.best.value?);
+        (self.best.net_return.is_some() && saved < more).then_some((set, more, saved))
+    }
+
     fn show(&self, purchase: &Purchase) -> String {
         purchase.value.map_or("no attack left".to_owned(), |value| unit(&self.measured).show(value))
     }
@@ -86,15 +102,20 @@ impl Purchases {
         );
         let within = self
             .budget
-            .map(|budget| format!(" within a budget of {}", constant(budget)))
+            .map(|budget| format!(" within a budget of {}", money(budget)))
             .unwrap_or_default();
+        if self.best.defenses.is_empty() && self.worth.iter().all(|(_, worth)| !worth.assessed) {
+            return format!(
+                "None of the defences can be judged by {objective}, which is {before}."
+            );
+        }
         if self.best.defenses.is_empty() {
             return format!(
                 "Buy nothing: no set{within} improves on {objective}, which is {before}."
             );
         }
         let (bought, price) =
-            (titles.list(&self.best.defenses, MOST_BOUGHT), constant(self.best.price));
+            (titles.list(&self.best.defenses, MOST_BOUGHT), money(self.best.price));
         format!(
             "The best set{within} is {bought}, for {price}. It takes {objective} from {before} to {after}."
         )
@@ -113,7 +134,7 @@ impl Purchases {
                     titles.list(&set.defenses, MOST_BOUGHT)
                 }
             }),
-            each("price", &|set| constant(set.price)),
+            each("price", &|set| money(set.price)),
             each("value", &|set| self.show(set)),
             each("interval", &|set| {
                 set.low
@@ -142,10 +163,10 @@ impl Purchases {
         let is_bought = |name: &String| self.best.defenses.contains(name);
         table(vec![
             each("defence", &|name, _| titles.show(name).to_owned()),
-            each("price", &|_, worth| constant(worth.price)),
+            each("price", &|_, worth| money(worth.price)),
             each("gain alone", &|_, worth| gain(worth, worth.alone)),
             each("interval", &|_, worth| range(worth.alone_interval)),
-            each("net return", &|_, worth| percent(worth.net_return)),
+            each("net return\nalone", &|_, worth| percent(worth.net_return)),
             each("gain in best", &|name, worth| {
                 if is_bought(name) { gain(worth, worth.in_best) } else { String::new() }
             }),
@@ -158,4 +179,8 @@ fn percent(share: Option<f64>) -> String {
     share
         .map(|share| format!("{}%", Unit::Number.show((100.0 * share).round())))
         .unwrap_or_default()
+}
+
+fn money(amount: f64) -> String {
+    with_separators(&constant(amount))
 }

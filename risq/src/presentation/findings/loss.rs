@@ -2,7 +2,7 @@
 
 use super::finding::{Finding, cell, headings};
 use crate::core::words::counted;
-use crate::presentation::number::{Unit, constant};
+use crate::presentation::number::{Unit, constant, with_separators};
 use crate::presentation::section::confidence;
 use crate::presentation::sheet::{Block, Titles, column, interval, table, with_interval};
 use crate::studies::findings::{Bounded, Setting};
@@ -31,21 +31,23 @@ impl Finding for YearlyLoss {
                 column("share", shares),
             ])
         };
-        let percentiles = Vec::from_iter(
-            self.percentiles
-                .iter()
-                .map(|(percent, loss)| format!("{} in {percent}%", money.show(*loss))),
-        );
+        let percentiles = table(vec![
+            column(
+                "share of years",
+                self.percentiles.iter().map(|(percent, _)| format!("{percent}%")),
+            ),
+            column("cost at most", self.percentiles.iter().map(|&(_, loss)| money.show(loss))),
+        ]);
         vec![
             Block::Lead(format!(
                 "The expected loss is {} a year.",
                 with_interval(money, self.expected)
             )),
-            Block::Text(format!("Years cost at most {} of cases.", percentiles.join(", "))),
+            percentiles,
             table(vec![
                 column(
                     "a year costs more than",
-                    self.exceeds.iter().map(|each| constant(each.loss)),
+                    self.exceeds.iter().map(|each| with_separators(&constant(each.loss))),
                 ),
                 column(
                     "probability",

@@ -32,7 +32,7 @@ pub fn table<T: Finding>(findings: &Findings<T>) -> String {
         let scenario =
             setting.parameters.describe_with(&setting.attacker) + &without(&setting.absent);
         let mut blocks = result.sheet(&Titles::default());
-        blocks.push(Block::Note(format!("Scenario: {scenario}")));
+        blocks.insert(0, Block::Text(scenario));
         text += &format!("\n{}", to_text(&blocks));
     }
     if findings.results.len() > MOST_SHOWN {

@@ -42,7 +42,11 @@ impl Finding for Spread {
         let columns = vec![
             column("guess", ranked.iter().map(|(name, _)| titles.show(name).to_owned())),
             each("its 5% to 95%", &|guess| {
-                format!("{} to {}", Unit::Number.show(guess.low), Unit::Number.show(guess.high))
+                format!(
+                    "{} to {}",
+                    Unit::Number.show(guess.low_guess),
+                    Unit::Number.show(guess.high_guess)
+                )
             }),
             each("moves the answer", &|guess| {
                 format!("{} to {}", unit.show(guess.at_low), unit.show(guess.at_high))
@@ -72,8 +76,8 @@ impl Finding for Spread {
     fn records(&self) -> (Vec<String>, Vec<Vec<String>>) {
         let row = |(name, guess): &(String, Guess)| {
             let numbers = [
-                guess.low,
-                guess.high,
+                guess.low_guess,
+                guess.high_guess,
                 guess.at_low,
                 guess.at_high,
                 guess.first_order,
@@ -86,7 +90,16 @@ impl Finding for Spread {
         };
         (
             headings(
-                ["objective", "guess", "low", "high", "at_low", "at_high", "first_order", "total"],
+                [
+                    "objective",
+                    "guess",
+                    "low_guess",
+                    "high_guess",
+                    "at_low",
+                    "at_high",
+                    "first_order",
+                    "total",
+                ],
                 [],
             ),
             self.guesses.iter().map(row).collect(),

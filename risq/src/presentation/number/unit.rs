@@ -1,6 +1,7 @@
 //! Numbers in pictures and reports: a few significant digits, and probabilities in per cent.
 
 use super::rounding::{Rounding, first_place, rounded};
+use crate::core::words::grouped_digits;
 
 /// Rounds to this many significant digits, but keeps every digit before the point.
 pub fn significant(value: f64, digits: usize) -> String {
@@ -26,6 +27,15 @@ pub fn constant(value: f64) -> String {
     significant(value, 12)
 }
 
+/// Parts the thousands of a whole number of five digits or more.
+pub fn with_separators(number: &str) -> String {
+    let digits = number.trim_start_matches('-');
+    if digits.len() < 5 || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+        return number.to_owned();
+    }
+    number.replace(digits, &grouped_digits(digits))
+}
+
 /// What a property's values are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
@@ -36,7 +46,7 @@ pub enum Unit {
 impl Unit {
     pub fn show(self, value: f64) -> String {
         let (scaled, digits, sign) = self.scaled(value);
-        format!("{}{sign}", significant(scaled, digits))
+        with_separators(&significant(scaled, digits)) + sign
     }
 
     /// For a difference, in which what is left of two equal numbers is no digit.
@@ -57,7 +67,7 @@ impl Unit {
         let (scaled, digits, sign) = self.scaled(bound);
         // Scaling leaves noise in the last digits, which must not push the bound outwards.
         let shown = rounded(round(scaled, 14), last_place(scaled, digits), outwards);
-        format!("{}{sign}", significant(shown, digits))
+        with_separators(&significant(shown, digits)) + sign
     }
 
     /// The number to print, its significant digits, and the sign after it.
@@ -80,7 +90,7 @@ mod tests {
     #[test]
     fn numbers_keep_what_matters() {
         let shown = [197.863, 123_456.7, -0.0, 1.234_56e-9, 2e200].map(|v| Unit::Number.show(v));
-        assert_eq!(shown, ["197.9", "123457", "0", "1.235e-9", "2e200"]);
+        assert_eq!(shown, ["197.9", "123,457", "0", "1.235e-9", "2e200"]);
         assert_eq!(constant(0.1 * 3.0), "0.3");
     }
 

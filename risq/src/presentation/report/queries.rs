@@ -10,7 +10,6 @@ use crate::presentation::thin;
 use crate::studies::Plan;
 use crate::{Form, Results};
 use std::collections::HashMap;
-use std::ops::Range;
 
 const MOST_LINES: usize = 200;
 const MOST_SCENARIOS: usize = 24;
@@ -40,14 +39,19 @@ impl<'a> Answered<'a> {
         Section::all(results).into_iter().map(answered).collect()
     }
 
-    /// The properties, less a `P(reached)` that only says that the condition is sure to hold.
-    pub fn telling(&self) -> Range<usize> {
+    /// The properties, less a `P(reached)` that only says that the condition is sure to hold, and numbers that are 0 throughout.
+    pub fn telling(&self) -> impl Iterator<Item = usize> {
         let is_sure = |scenario: &Scenario<'_>| {
             scenario.series(0).last().and_then(|row| row.value).is_some_and(|p| p > 1.0 - 1e-9)
         };
         let Section { properties, scenarios, .. } = &self.section;
         let skip = matches!(properties[..], [REACHED, _, ..]) && scenarios.iter().all(is_sure);
-        usize::from(skip)..properties.len()
+        let is_idle = move |&property: &usize| {
+            let mut rows = scenarios.iter().flat_map(|scenario| scenario.series(property));
+            self.units[property] == Unit::Number && rows.all(|row| row.value == Some(0.0))
+        };
+        (usize::from(skip)..properties.len())
+            .filter(move |property| *property == 0 || !is_idle(property))
     }
 
     pub fn html(&self) -> Html {

@@ -8,5 +8,5 @@ mod result;
 mod select;
 mod study;
 
-pub use result::{Purchase, Purchases, SmartCheck, Worth};
+pub use result::{AgainstOptimal, Purchase, Purchases, Worth};
 pub(crate) use study::{Request, run};

@@ -37,8 +37,9 @@ pub struct Purchases {
     /// The candidates that clearly help the attacker, alone.
     pub harmful: Vec<String>,
     /// How `best` fares against an attacker who chooses well.
-    pub against_optimal: Option<SmartCheck>,
+    pub against_optimal: Option<AgainstOptimal>,
     /// What a reader should know before trusting it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 
@@ -85,7 +86,7 @@ pub struct Worth {
 /// The optimal attacker, before and after buying the best set.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct SmartCheck {
+pub struct AgainstOptimal {
     /// The attacker's name.
     pub attacker: String,
     /// What is measured, and whether exactly.

@@ -1,7 +1,7 @@
 //! Measures the chosen sets again, on runs that had no part in choosing them, and what each defence is worth.
 
 use super::market::{Market, Set, TIE, front, toggled};
-use super::result::{Purchase, Purchases, SmartCheck, Worth};
+use super::result::{AgainstOptimal, Purchase, Purchases, Worth};
 use super::select::{is_allowed, read_all, risk, select};
 use crate::engines::diagram::{Event, Formula};
 use crate::studies::attacks;
@@ -150,13 +150,17 @@ fn analyse(gauge: &Gauge<'_>, market: &Market<'_>, request: &Request) -> Result<
     if let Aim::Diagram(request) = gauge.aim {
         warnings.extend(attacks::unnumbered_steps(gauge.machine, request.by));
     }
+    let price = gauge.machine.model().attributes[request.price].name.text.clone();
+    if market.unpriced == market.candidates {
+        warnings.push(format!("no defence on offer has a `{price}`, so all count as free"));
+    }
     let mut setting = gauge.setting();
     setting.absent.retain(|name| worth.iter().all(|(candidate, _)| candidate != name));
     Ok(Purchases {
         setting,
         measured: gauge.describe()?,
         is_raised: gauge.aim.is_raised(),
-        price: gauge.machine.model().attributes[request.price].name.text.clone(),
+        price,
         budget: request.budget,
         front: sets.iter().copied().map(purchase).collect(),
         best: purchase(best),
@@ -243,7 +247,7 @@ fn against_optimal(
     market: &Market<'_>,
     best: &Set,
     warnings: &mut Vec<String>,
-) -> Result<Option<SmartCheck>, Error> {
+) -> Result<Option<AgainstOptimal>, Error> {
     let (exact, sampling) = match gauge.aim {
         Aim::Exact(options) if !options.is_optimal => (options.clone(), crate::Estimate::new()),
         Aim::Estimated(options) | Aim::Loss(options) if !options.is_optimal => {
@@ -272,7 +276,7 @@ fn against_optimal(
                 gather_warnings(warnings, &readings);
                 let [nothing, best] =
                     [0, 1].map(|index| readings.get(index).and_then(|reading| reading.value));
-                return Ok(nothing.zip(best).map(|(nothing, best)| SmartCheck {
+                return Ok(nothing.zip(best).map(|(nothing, best)| AgainstOptimal {
                     attacker: gauge.machine.attacker().name.text.clone(),
                     measured,
                     nothing,

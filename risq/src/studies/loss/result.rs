@@ -35,6 +35,7 @@ pub struct YearlyLoss {
     /// One minus the confidence of each interval.
     pub alpha: f64,
     /// What a reader should know before trusting it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 

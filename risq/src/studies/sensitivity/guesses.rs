@@ -8,8 +8,9 @@ use risq_language::distribution::Distribution;
 
 /// The design is this many Sobol' sequences, scrambled independently, so that their spread gives intervals.
 pub(super) const REPLICATES: usize = 8;
-/// What stands for the ends of a lognormal distribution, which has none.
-const ENDLESS: [f64; 2] = [1e-30, 1e30];
+/// A lognormal distribution has no ends. What stands for them lies beyond every sample and every probability.
+const ENDLESS: [f64; 2] = [1e-30, 100.0];
+const BEYOND_ALL_SAMPLES: f64 = 1.0 - 1e-9;
 
 pub(super) struct Guesses<'a> {
     machine: &'a Machine,
@@ -82,15 +83,23 @@ impl<'a> Guesses<'a> {
     /// Fails if a guess at either end, alone or with all others at theirs, makes the model invalid.
     pub fn check_ends(&self) -> Result<(), Error> {
         let end = |place: usize, side: usize| match self.all[place].1 {
-            Distribution::Lognormal(_) => ENDLESS[side],
+            Distribution::Lognormal(_) if side == 0 => ENDLESS[0],
+            guess @ Distribution::Lognormal(_) => {
+                quantile(guess, BEYOND_ALL_SAMPLES).max(ENDLESS[1]).ceil()
+            }
             other => other.numbers()[side * (other.numbers().len() - 1)],
         };
         let name = |place: usize| &self.machine.model().parameters[self.all[place].0].name.text;
         for side in [0, 1] {
             for only in 0..self.all.len() {
+                let shape = if matches!(self.all[only].1, Distribution::Lognormal(_)) {
+                    ", which unlike `pert` has no end,"
+                } else {
+                    ""
+                };
                 self.check(
                     self.binding(|place| (place == only).then(|| end(place, side))),
-                    &format!("the distribution of `{}`", name(only)),
+                    &format!("the distribution of `{}`{shape}", name(only)),
                 )?;
             }
             self.check(self.binding(|place| Some(end(place, side))), "the distributions together")?;

@@ -30,6 +30,7 @@ pub struct Spread {
     /// If the objective was estimated, the runs at each point.
     pub runs: Option<u64>,
     /// What a reader should know before trusting it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
 
@@ -46,11 +47,11 @@ pub struct Guess {
     /// An asymptotic 95% interval for it.
     pub total_interval: (f64, f64),
     /// The parameter's 5th percentile.
-    pub low: f64,
+    pub low_guess: f64,
     /// Its 95th percentile.
-    pub high: f64,
-    /// The objective with this parameter alone at `low`.
+    pub high_guess: f64,
+    /// The objective with this parameter alone at `low_guess`.
     pub at_low: f64,
-    /// The objective with this parameter alone at `high`.
+    /// The objective with this parameter alone at `high_guess`.
     pub at_high: f64,
 }

@@ -123,8 +123,8 @@ fn analyse(gauge: &Gauge<'_>, guesses: &Guesses<'_>, samples: usize) -> Result<S
             first_order_interval,
             total,
             total_interval,
-            low,
-            high,
+            low_guess: low,
+            high_guess: high,
             at_low: at_low?,
             at_high: at_high?,
         };

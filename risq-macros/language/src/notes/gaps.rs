@@ -1,0 +1,80 @@
+//! Figures that are missing or at odds where their neighbours are not, and that change the answers without a word.
+
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::distribution::Distribution;
+use crate::model::Model;
+use crate::syntax::Syntax;
+use crate::text::list;
+
+const MOST_NAMED: usize = 5;
+
+pub fn find(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    if model.attackers.iter().any(|attacker| attacker.follows_diagram) {
+        certain_steps(syntax, model, notes);
+        further_goals(syntax, model, notes);
+    }
+    idle_attackers(syntax, model, notes);
+    stray_defaults(syntax, model, notes);
+}
+
+fn certain_steps(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    let refinements = model.refinements();
+    let steps = syntax
+        .attacks
+        .iter()
+        .enumerate()
+        .filter(|&(node, _)| refinements[node].is_empty() && !syntax.chances.is_empty());
+    for (_, name) in steps.filter(|&(node, _)| model.nodes[node].chances.is_empty()) {
+        let message =
+            format!("`{}` has no success probability, so it counts as certain", name.text);
+        notes.push(
+            Diagnostic::new(name.place, message)
+                .help(format!("give it one, if only `{} = 1`", name.text)),
+        );
+    }
+}
+
+fn further_goals(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    let roots =
+        Vec::from_iter(model.roots().into_iter().filter_map(|root| syntax.attacks.get(root)));
+    if let [_, second, ..] = roots[..] {
+        let names = list(roots.iter().map(|name| format!("`{}`", name.text)), MOST_NAMED);
+        let message =
+            format!("the diagram has {} goals, since nothing is above {names}", roots.len());
+        notes.push(
+            Diagnostic::new(second.place, message).help("if one serves another, add the edge"),
+        );
+    }
+}
+
+fn idle_attackers(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    let attackers = syntax
+        .behaviours
+        .iter()
+        .zip(&model.attackers)
+        .filter(|_| !syntax.campaign_rates.is_empty());
+    for (behaviour, _) in attackers.filter(|(_, attacker)| attacker.campaign_rate.is_none()) {
+        let name = &behaviour.attacker;
+        let message = format!("`{}` has no campaign rate, so it causes no yearly loss", name.text);
+        notes.push(
+            Diagnostic::new(name.place, message)
+                .help(format!("give it one, if only `{} = 0`", name.text)),
+        );
+    }
+}
+
+fn stray_defaults(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    for (written, parameter) in syntax.parameters.iter().zip(&model.parameters) {
+        if let Some(Distribution::Uniform([low, high]) | Distribution::Pert([low, _, high])) =
+            parameter.guess
+            && !(low..=high).contains(&parameter.default)
+        {
+            let message =
+                format!("the default of `{}` lies outside its distribution", written.name.text);
+            notes.push(
+                Diagnostic::new(written.value.place, message)
+                    .help("`sensitivity` uses the distribution, and all else the default"),
+            );
+        }
+    }
+}
