@@ -6,6 +6,7 @@ mod awkward;
 use std::process::ExitCode;
 
 risq::include_risqflan!("../cases/bank_robbery.bbt");
+risq::include_risqflan!("../compatibility/decisions.bbt");
 risq::include_risqflan!("../compatibility/release.bbt");
 risq::include_risqflan!("../models/door.bbt");
 risq::include_risqflan!("../models/obstacles.bbt");
@@ -17,6 +18,7 @@ fn main() -> ExitCode {
         "Door" => risq::main::<Door>(),
         "Obstacles" => risq::main::<Obstacles>(),
         "Release" => risq::main::<Release>(),
+        "Shed" => risq::main::<Shed>(),
         other => panic!("MODEL is `{other}`, which is none of the test models"),
     }
 }

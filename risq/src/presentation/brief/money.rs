@@ -76,7 +76,7 @@ pub fn purchases(purchases: &Purchases, dossier: &Dossier, plain: &Plain) -> Htm
     let within = purchases.budget.map_or("With no limit on the budget".to_owned(), |budget| {
         format!("Within a budget of {}", amount(budget))
     });
-    let has_figures = !dossier.prospects.is_empty() || purchases.is_raised;
+    let has_figures = !dossier.prospects.is_empty() || purchases.higher_is_better;
     // The loss has been measured more closely, and one page should not give two figures for it.
     let before = dossier.loss.as_ref().filter(|_| {
         purchases.setting.absent.len() + purchases.worth.len()
@@ -140,7 +140,7 @@ pub fn purchases(purchases: &Purchases, dossier: &Dossier, plain: &Plain) -> Htm
         (!purchases.free.is_empty()).then(|| {
             format!(
                 "No {} is known for {}.",
-                words(&purchases.price).to_lowercase(),
+                words(&purchases.price_attribute).to_lowercase(),
                 plain.list(&purchases.free, 50)
             )
         }),

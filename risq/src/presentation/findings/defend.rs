@@ -49,7 +49,7 @@ impl Finding for Purchases {
         let shown = thin::evenly(self.front.len(), MOST_ON_FRONT).len();
         let notes = [
             named(&self.harmful, "These help the attacker when bought alone, by turning it to a better route"),
-            named(&self.free, &format!("These have no {}, and count as free", self.price)),
+            named(&self.free, &format!("These have no {}, and count as free", self.price_attribute)),
             named(&unassessed, "These are not assessed, which does not make them worthless; the diagram alone cannot judge a countermeasure, nor by cost a defence that works only partly"),
             (!self.complete).then(|| "Not every set was tried, so a better one may exist.".to_owned()),
             thin::share(shown, self.front.len(), "sets of the front").map(|share| format!("The table has {share}; JSON and CSV hold all.")),

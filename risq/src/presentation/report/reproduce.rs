@@ -24,7 +24,7 @@ pub fn section(
     let buying = dossier.and_then(|dossier| dossier.purchases.as_ref()).map(|purchases| {
         format!(
             " --price {}{}",
-            purchases.price,
+            purchases.price_attribute,
             purchases
                 .budget
                 .map(|budget| format!(" --budget {}", shortest(budget)))

@@ -16,9 +16,9 @@ pub struct Purchases {
     #[serde(flatten)]
     pub measured: Measured,
     /// Whether the defender wants `value` high, as for the cost of the cheapest attack.
-    pub is_raised: bool,
+    pub higher_is_better: bool,
     /// The attribute that gives the prices.
-    pub price: String,
+    pub price_attribute: String,
     /// The most that may be spent.
     pub budget: Option<f64>,
     /// By rising price from 0: one set for each price at which the best value improves.

@@ -159,8 +159,8 @@ fn analyse(gauge: &Gauge<'_>, market: &Market<'_>, request: &Request) -> Result<
     Ok(Purchases {
         setting,
         measured: gauge.describe()?,
-        is_raised: gauge.aim.is_raised(),
-        price,
+        higher_is_better: gauge.aim.is_raised(),
+        price_attribute: price,
         budget: request.budget,
         front: sets.iter().copied().map(purchase).collect(),
         best: purchase(best),
