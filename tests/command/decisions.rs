@@ -229,7 +229,14 @@ fn a_purchase_that_costs_more_than_it_saves_is_pointed_out() {
 fn a_campaign_rate_may_be_lognormal_but_a_probability_may_not() {
     let desk = Desk::new();
     desk.write("shed.bbt", SHED);
-    desk.expect("sensitivity shed.bbt --loss --samples 64", 0, &["matters most is Rate"]);
+    desk.expect("sensitivity shed.bbt --loss --samples 64", 0, &["matters most is"]);
+    // Its long tail makes the variance hard to measure, which must not pass for noise.
+    let found = desk.expect("sensitivity shed.bbt --loss --samples 64 --format json", 0, &[]);
+    let found: Value = serde_json::from_str(&found.stdout).unwrap();
+    let spread = &found["results"][0];
+    // A campaign costs 5, and the rate's median is the geometric mean of its two percentiles.
+    assert_near(&spread["percentiles"]["50"], 5.0 * 3.0_f64.sqrt(), 1.0);
+    assert_near(&spread["guesses"]["Rate"]["total"], 1.0, 0.3);
     desk.write("shed.bbt", &SHED.replace("(0.5, 6)", "(0.001, 0.002)").replace("= 0.9", "= Rate"));
     desk.expect("sensitivity shed.bbt --loss", 2, &["unlike `pert` has no end"]);
 }

@@ -36,12 +36,15 @@ impl<'a> Indices<'a> {
 
     /// Whether the guesses clearly move the objective, beyond rounding and noise.
     pub fn varies(&self) -> bool {
-        let error = average(
+        // Either bounds how far noise alone scatters a sample's spread. The first is loose if the guesses have a
+        // heavy tail, and the second if the noise has.
+        let seen = average(
             self.samples.iter().map(|sample| (self.spread(sample) - self.variance).powi(2)),
-        ) / self.samples.len() as f64;
-        let is_noisy = self.samples.iter().any(|sample| sample[0][0] != sample[0][1]);
-        self.variance > (1e-10 * self.mean).powi(2)
-            && (!is_noisy || self.variance > 3.0 * error.sqrt())
+        );
+        let pairs = self.samples.iter().flat_map(|sample| &sample[..2]);
+        let of_noise = average(pairs.map(|[first, second]| (first - second).powi(4))) / 8.0;
+        let error = (seen.min(of_noise) / self.samples.len() as f64).sqrt();
+        self.variance > (1e-10 * self.mean).powi(2).max(3.0 * error)
     }
 
     pub fn first_order(&self, guess: usize) -> Index {

@@ -112,7 +112,7 @@ fn analyse(gauge: &Gauge<'_>, guesses: &Guesses<'_>, samples: usize) -> Result<S
     if let Aim::Diagram(request) = gauge.aim {
         warnings.extend(unnumbered_steps(gauge.machine, request.by));
     }
-    warnings.extend((!indices.varies()).then(|| "the guesses do not move the objective by more than rounding or simulation noise does, so no index can be told from 0".to_owned()));
+    warnings.extend((!indices.varies()).then(|| "the guesses do not move the objective by more than rounding or simulation noise does, so no index can be told from 0, and no percentile from the mean".to_owned()));
     let guess = |(place, &(parameter, _)): (usize, &(usize, _))| {
         let ((first_order, first_order_interval), (total, total_interval)) =
             (indices.first_order(place), indices.total(place));
