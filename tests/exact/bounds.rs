@@ -78,6 +78,27 @@ fn a_delta_that_is_no_width_is_refused() {
     }
 }
 
+risq::risqflan! {
+    begin model Tiring
+    begin variables x = 0, y = 0, z = 0 end variables
+    begin attack nodes Door end attack nodes
+    begin actions north east up end actions
+    begin attacker behaviour begin attack
+        attacker = Eve states = s transitions =
+            s -(north, 1, {x = x + 1})-> s, s -(east, 1, {y = y + 1})-> s, s -(up, 1, {z = z + 1})-> s,
+            s -(fail(Door), (49 - x - y - z) / 1000)-> s
+    end attack end attacker behaviour
+    end model
+}
+
+#[test]
+fn a_rate_that_fails_only_after_the_last_step_is_no_error() {
+    let study = || Study::<Tiring>::new().ask("from 50 to 50 by 1 : { {x + y + z == 50} }");
+    let never_rests = (0..50).map(|step| 3.0 / (3.0 + f64::from(49 - step) / 1000.0)).product();
+    let outcome = study().exact(&Exact::new().delta(1e-9)).unwrap().outcomes.remove(0);
+    assert_encloses(&outcome.rows[0], never_rests, 1e-9);
+}
+
 macro_rules! coins {
     ($($coin:ident)*) => {
         risq::risqflan! {

@@ -46,8 +46,9 @@ pub(crate) fn enclose(task: Task<'_>, limits: Limits, delta: f64) -> Result<Outc
     let job = Job { machine: task.machine, workers: task.workers, hooks: task.hooks, limits };
     let mut last = None;
     let stop = match narrow(job, task.question, delta, &mut last) {
-        // An effect may have failed only on stand-ins, which the whole chain can tell.
-        Err(error) if is_a_limit(&error) || matches!(error, Error::Effect { .. }) => Some(error),
+        // These may fail only on stand-ins, or past the last step asked about. The whole chain can tell.
+        Err(error @ (Error::Effect { .. } | Error::Rate { .. })) => Some(error),
+        Err(error) if is_a_limit(&error) => Some(error),
         result => result.map(|()| None)?,
     };
     let is_within =

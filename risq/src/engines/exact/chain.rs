@@ -26,7 +26,7 @@ pub(super) struct Chain {
 pub(super) enum Found {
     Whole(Box<Chain>),
     /// It is large, and can be solved in layers.
-    Layered(Layout, Rank),
+    Layered(Box<Layout>, Rank),
 }
 
 pub(super) fn find(
@@ -64,7 +64,7 @@ pub(super) fn find(
             && question.measures.iter().all(|measure| is_affine(machine, slice, measure));
         let last_step = scope.clock.as_ref().map(|clock| clock.last);
         if is_additive && let Some(rank) = Rank::new(machine, &layout.packing, last_step) {
-            return Ok(Found::Layered(layout, rank));
+            return Ok(Found::Layered(Box::new(layout), rank));
         }
         builder.tape = None;
         builder.check_size(job)?;
