@@ -32,7 +32,7 @@ pub struct Diagnostic {
     /// How to mend it.
     pub help: Option<String>,
     /// The text to put at `place`, if that is all that the help asks for.
-    pub fix: Option<String>,
+    pub fix: Option<Box<str>>,
     /// The other place in a conflict, and what stands there.
     pub related: Option<(Place, String)>,
 }
@@ -62,7 +62,7 @@ impl Diagnostic {
     }
 
     pub fn fixed_by(self, text: &str) -> Self {
-        Self { fix: Some(text.to_owned()), ..self }
+        Self { fix: Some(text.into()), ..self }
     }
 
     /// Adds general help, unless something more specific is known.

@@ -104,6 +104,25 @@ impl<'a> Parser<'a> {
         found
     }
 
+    pub fn note_word(&mut self, token: Token<'_>, role: Option<Role>) {
+        self.notebook.iter_mut().for_each(|notebook| notebook.note_word(token, role));
+    }
+
+    /// The block that began at `opening` has just ended.
+    pub fn note_block(&mut self, title: &'static str, opening: Place) {
+        let place = self.since(opening);
+        self.notebook.iter_mut().for_each(|notebook| notebook.blocks.push((title, place)));
+    }
+
+    /// Tells an editor that any of these phrases could come next, each after `prefix`.
+    pub fn offer(&mut self, prefix: &str, phrases: &[&str]) {
+        if let Some(mut notebook) = self.notebook.take_if(|notebook| notebook.cursor.is_some()) {
+            notebook
+                .offer(self.upcoming(), phrases.iter().map(|phrase| format!("{prefix}{phrase}")));
+            self.notebook = Some(notebook);
+        }
+    }
+
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
         if self.eat(text) { Ok(()) } else { Err(self.expected_one_of(&[text])) }
     }
