@@ -5,7 +5,7 @@
 use super::condition::{Test, Tests, conjuncts};
 use super::rules::Rules;
 use super::stock::Stock;
-use super::urn::{Round, SLOTS, STUCK, Urn};
+use super::urn::{CONFIRM, REDRAW, Round, SLOTS, STUCK, Urn};
 use crate::core::machine::Machine;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -129,8 +129,8 @@ impl<'a> FixedWeights<'a> {
     #[inline(never)]
     fn test<const HAS_RANGES: bool, const HAS_DOUBTS: bool>(&self, round: &mut Round) {
         let (checks, states, stride) = (&self.aliases.checks[..], &round.states[..], round.stride);
-        for index in 0..std::mem::take(&mut round.pending.count).min(SLOTS) {
-            let slot = round.pending.items[index];
+        let (tested, mut sequels) = (round.pending, [0; SLOTS]);
+        for (&slot, sequel) in tested.as_slice().iter().zip(&mut sequels) {
             let Some(check) = checks.get(round.commands[usize::from(slot)] as usize) else {
                 round.is_any_stuck = true;
                 continue;
@@ -138,10 +138,13 @@ impl<'a> FixedWeights<'a> {
             // SAFETY: a round has a state for every slot.
             let passes =
                 unsafe { check.test.passes_at::<HAS_RANGES>(states, usize::from(slot) * stride) };
-            round.pending.push_if(slot, !passes);
-            if HAS_DOUBTS {
-                round.doubtful.push_if(slot, passes & check.is_doubtful);
-            }
+            let is_doubtful = HAS_DOUBTS & passes & check.is_doubtful;
+            *sequel = (REDRAW * u8::from(!passes)) | (CONFIRM * u8::from(is_doubtful));
+        }
+        round.pending.count = 0;
+        round.pending.add_judged(tested.as_slice(), &sequels, REDRAW);
+        if HAS_DOUBTS {
+            round.doubtful.add_judged(tested.as_slice(), &sequels, CONFIRM);
         }
     }
 }

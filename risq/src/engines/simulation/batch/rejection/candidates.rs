@@ -5,10 +5,10 @@
 //! may have enabled. Those that it has disabled stay until a draw finds them out, so nothing is ever reweighed.
 //! The bounds of lists are whole numbers, so their sums never drift.
 
-use super::catalogue::{Bundle, CONFIRM, Catalogue, Gate, LISTS, REDRAW, STRIKE};
+use super::catalogue::{Bundle, Catalogue, Gate, LISTS};
 use super::condition::Condition;
 use super::stock::Stock;
-use super::urn::{Round, SLOTS, STUCK, Slot, Slots, Urn};
+use super::urn::{CONFIRM, REDRAW, Round, SLOTS, STRIKE, STUCK, Slot, Slots, Urn};
 use super::wakes::{Wakes, Woken, gather};
 use crate::core::machine::Machine;
 use rand_chacha::ChaCha8Rng;
@@ -204,8 +204,8 @@ impl<'a> Candidates<'a> {
     fn test<const HAS_RANGES: bool>(&self, round: &mut Round, struck: &mut Slots) {
         let (bundles, states, stride) =
             (&self.catalogue.bundles[..], &round.states[..], round.stride);
-        for index in 0..std::mem::take(&mut round.pending.count).min(SLOTS) {
-            let slot = round.pending.items[index];
+        let (tested, mut verdicts, mut asked) = (round.pending, [0; SLOTS], 0);
+        for (&slot, verdict) in tested.as_slice().iter().zip(&mut verdicts) {
             let Drawn { bundle, rest, .. } = self.drawn[usize::from(slot)];
             let Bundle { test, ends, commands, sequels, .. } = &bundles[usize::from(bundle)];
             let member: usize = ends.iter().map(|&end| usize::from(rest > end)).sum();
@@ -214,11 +214,17 @@ impl<'a> Candidates<'a> {
                 unsafe { test.passes_at::<HAS_RANGES>(states, usize::from(slot) * stride) };
             // An opaque mask, because the compiler turns a choice between these into a branch.
             let failure = black_box(u8::from(passes).wrapping_sub(1));
-            let sequel = sequels[member] & !failure | (REDRAW | STRIKE) & failure;
+            *verdict = sequels[member] & !failure | (REDRAW | STRIKE) & failure;
+            asked |= *verdict;
             round.commands[usize::from(slot)] = commands[member];
-            round.pending.push_if(slot, sequel & REDRAW != 0);
-            round.doubtful.push_if(slot, sequel & CONFIRM != 0);
-            struck.push_if(slot, sequel & STRIKE != 0);
+        }
+        round.pending.count = 0;
+        let lists =
+            [(&mut round.pending, REDRAW), (&mut round.doubtful, CONFIRM), (struck, STRIKE)];
+        for (list, sequel) in lists {
+            if asked & sequel != 0 {
+                list.add_judged(tested.as_slice(), &verdicts, sequel);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::bundles::{BUNDLE, Draft, Movement, drafts};
 use super::condition::{Condition, Conjunct, Test, Tests, conjuncts};
 use super::rules::Rules;
+use super::urn::{CONFIRM, REDRAW, STRIKE};
 use super::wakes::{Wakes, link};
 use crate::core::arrange::Arrange;
 use crate::core::machine::Machine;
@@ -13,11 +14,6 @@ use risq_language::program::Op;
 pub(super) const LISTS: usize = 8;
 /// What all bundles of a pool weigh together. The lower it is, the more of a draw is left to choose within a list.
 const TOTAL_WEIGHT: f64 = (1 << 28) as f64;
-
-// What to do after a draw, as bits.
-pub(super) const REDRAW: u8 = 1;
-pub(super) const STRIKE: u8 = 2;
-pub(super) const CONFIRM: u8 = 4;
 
 pub(in super::super) struct Catalogue {
     pub(super) bundles: Vec<Bundle>,

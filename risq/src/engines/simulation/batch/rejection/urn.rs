@@ -7,6 +7,11 @@ pub(super) type Slot = u8;
 pub(super) const SLOTS: usize = 1 << Slot::BITS;
 pub(super) const STUCK: u32 = u32::MAX;
 
+// What to do after a draw, as bits.
+pub(super) const REDRAW: u8 = 1;
+pub(super) const STRIKE: u8 = 2;
+pub(super) const CONFIRM: u8 = 4;
+
 /// A list of slots.
 #[derive(Clone, Copy)]
 pub(super) struct Slots {
@@ -56,6 +61,20 @@ impl Slots {
     pub fn push_if(&mut self, slot: Slot, condition: bool) {
         self.items[self.count % SLOTS] = slot;
         self.count += usize::from(condition);
+    }
+
+    /// Adds each slot whose verdict, at the same place, has a bit of `wanted`.
+    ///
+    /// Tests write their verdicts first and lists are made after: where a store's address hangs on a test, some
+    /// processors hold back the next test's loads.
+    #[inline(always)]
+    pub fn add_judged(&mut self, slots: &[Slot], verdicts: &[u8], wanted: u8) {
+        let mut count = self.count;
+        for (&slot, &verdict) in slots.iter().zip(verdicts) {
+            self.items[count % SLOTS] = slot;
+            count += usize::from(verdict & wanted != 0);
+        }
+        self.count = count;
     }
 }
 

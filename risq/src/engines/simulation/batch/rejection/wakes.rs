@@ -65,11 +65,18 @@ impl Woken {
 /// Moves the pairs that `wanted` picks to the front, without a branch, and counts them.
 #[inline(always)]
 pub(super) fn gather(pairs: &mut [u32], wanted: impl Fn(usize, usize) -> bool) -> usize {
-    let mut count = 0;
-    for index in 0..pairs.len() {
-        let (slot, bundle) = Woken::parts(pairs[index]);
-        pairs.swap(count, index);
-        count += usize::from(wanted(slot, bundle));
+    const STRETCH: usize = 256;
+    let (mut count, mut verdicts) = (0, [false; STRETCH]);
+    for first in (0..pairs.len()).step_by(STRETCH) {
+        // Two loops, for the reason that `Slots::add_judged` gives.
+        for (&pair, verdict) in pairs[first..].iter().zip(&mut verdicts) {
+            let (slot, bundle) = Woken::parts(pair);
+            *verdict = wanted(slot, bundle);
+        }
+        for (index, &verdict) in (first..pairs.len()).zip(&verdicts) {
+            pairs.swap(count, index);
+            count += usize::from(verdict);
+        }
     }
     count
 }
