@@ -71,18 +71,20 @@ test_git_dependencies() {
 }
 
 test_archives() {
-    (cd "$work/$name" && cargo package --quiet --no-verify --package risq-language --package risq-macros --package risq)
-    local version package
+    local parts=(risq-language risq-macros risq-engines risq-studies risq-pages) version package patches=''
+    (cd "$work/$name" && cargo package --quiet --no-verify "${parts[@]/#/--package=}" --package=risq)
     version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$root/Cargo.toml")
-    for package in risq risq-macros risq-language; do
+    for package in risq "${parts[@]}"; do
         tar --extract --touch --directory "$work" --file "$CARGO_TARGET_DIR/package/$package-$version.crate"
         cmp "$root/LICENSE" "$work/$package-$version/LICENSE"
         [[ -s $work/$package-$version/README.md ]] || fail "$package has no readme"
     done
+    for package in "${parts[@]}"; do
+        patches+="$package = { path = \"../$package-$version\" }"$'\n'
+    done
     user_crate from-archives "risq = { path = \"../risq-$version\" }
 [patch.crates-io]
-risq-language = { path = \"../risq-language-$version\" }
-risq-macros = { path = \"../risq-macros-$version\" }" "$(command_line risq)"
+$patches" "$(command_line risq)"
 }
 
 test_new_and_check() {
@@ -126,31 +128,39 @@ test_compiling() {
     sed -i 's/Budget = 60/Budget = 61/' Office.bbt
     touch -d 2001-01-01 Office.bbt
     iconv -f UTF-8 -t UTF-16 "$root/tests/models/door.bbt" >door.bbt
-    expect 0 'Budget = 61' "$risq" exact Office.bbt --compile &
+    expect 0 '"Budget": 61' "$risq" exact Office.bbt --compile --format json &
     local other=$!
     expect 0 0.762695 "$risq" exact door.bbt --compile
     wait "$other"
 }
 
+test_changed_sources() {
+    git clone --quiet "$work/$name" "$work/changed"
+    echo '// changed' >>"$work/changed/risq/src/lib.rs"
+    expect 1 'risq/src/lib.rs' env RISQ_SOURCES="$work/changed" "$risq" exact Office.bbt --compile
+    expect 0 '"Budget": 61' env RISQ_SOURCES="$work/changed" "$risq" exact Office.bbt --format json
+}
+
 test_lost_sources() {
     rm -rf "$cargo_home"/git/{db,checkouts}/"$name"-*
-    expect 0 'Budget = 61' env PATH=/nowhere "$risq" exact Office.bbt --compile
+    expect 0 '"Budget": 61' env PATH=/nowhere "$risq" exact Office.bbt --compile --format json
     sed -i 's/Budget = 61/Budget = 62/' Office.bbt
     cp "$risq" "$work/moved-risq"
-    expect 0 'Budget = 62' "$work/moved-risq" exact Office.bbt
-    expect 1 'cargo install --force' "$work/moved-risq" run Office.bbt --compile
-    expect 0 'Budget = 62' "$risq" exact Office.bbt --compile
+    expect 0 '"Budget": 62' "$work/moved-risq" exact Office.bbt --format json
+    expect 1 'cargo install --locked --force' "$work/moved-risq" run Office.bbt --compile
+    expect 0 '"Budget": 62' "$risq" exact Office.bbt --compile --format json
 }
 
 publish_repository
 test_git_dependencies
 test_archives
 echo "== the risq command"
-cargo install --quiet --root "$work/installed" --git "$url" risq
+cargo install --locked --quiet --root "$work/installed" --git "$url" risq
 risq=$work/installed/bin/risq
 mkdir "$work/user"
 cd "$work/user"
 test_new_and_check
 test_compiling
+test_changed_sources
 test_lost_sources
 echo "packaging: passed"

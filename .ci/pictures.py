@@ -279,8 +279,12 @@ def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) ->
     check_brief(browser, page, "likelihood routes guesses", ["Open the safe", "Pick it"])
     require("%" not in browser.measure(page)["text"], "a tree with no numbers gets a probability")
 
+    run(folder / "factory_intrusion", "brief", "--price=Price", "--runs=2000", "--output", page)
+    phrases = ["Production is halted", "days", "throws the attacker out"]
+    check_brief(browser, page, "likelihood time loss routes defend guesses", phrases)
+
     run(folder / "invoice_fraud", "brief", "--price=Price", "--budget=40", "--output", page)
-    phrases = ["Money is gone for good", "a year", "budget of 40", "Sampling error", "patience"]
+    phrases = ["Money is gone for good", "a year", "budget of 40", "are exact", "patience"]
     check_brief(browser, page, "likelihood loss routes defend guesses", phrases)
     shown = ROOT / "docs" / "images" / "brief.html"
     if update:

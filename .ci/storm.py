@@ -47,6 +47,16 @@ FILES = [
     ("field/wide.bbt", []),
     ("field/wide.bbt", ["--set=Unit=100000", "--set=Step=1000"]),
     ("cases/words.bbt", []),
+    ("field/zero_total.bbt", ["--ask=when has(Steal) : {}"]),
+    ("field/zero_total.bbt", ["--ask=when has(Steal) : {}", "--with=Guard"]),
+    ("field/zero_divisors.bbt", []),
+    ("field/zero_divisors.bbt", ["--set=Chance=0", "--set=Step=0", "--set=Share=0.1"]),
+    ("field/zero_divisors.bbt", ["--set=Stops=1"]),
+    ("field/zero_divisors.bbt", ["--without=Guard"]),
+    ("field/zero_divisors.bbt", ["--set=Pace=1e-310"]),
+    ("models/race.bbt", ["--ask=when has(Steal) : {}"]),
+    ("time/timed1.bbt", ["--ask=when has(Goal) : {}"]),
+    ("time/timed_corners.bbt", ["--ask=when has(Goal) : {}", "--ask=when has(Dog) : {}"]),
 ]
 # Model files for the optimal attacker, each with its goal and settings.
 PROCESSES = [

@@ -171,6 +171,7 @@ macro_rules! cases {
 
 cases! {
     alternatives: Alternatives, "cases/alternatives.bbt";
+    attempts: Attempts, "cases/attempts.bbt";
     awkward_names: AwkwardNames, "cases/awkward_names.bbt";
     bank_robbery: BankRobbery, "cases/bank_robbery.bbt";
     bank_robbery_ordered: BankRobberyOrdered, "cases/bank_robbery_ordered.bbt";
@@ -198,6 +199,10 @@ cases! {
     parameters: Parameters, "cases/parameters.bbt";
     slow_mixing: SlowMixing, "cases/slow_mixing.bbt", exact_only;
     steady_state: SteadyState, "cases/steady_state.bbt";
+    tree3: Tree3, "cases/tree3.bbt";
+    tree51: Tree51, "cases/tree51.bbt";
+    tree116: Tree116, "cases/tree116.bbt";
+    tree124: Tree124, "cases/tree124.bbt";
     when_queries: WhenQueries, "cases/when_queries.bbt";
     words: Words, "cases/words.bbt";
 }

@@ -4,11 +4,18 @@
 //! change to the generator, rewrite it with `RISQ_REGENERATE=1 cargo test --test differential`.
 
 mod differential {
+    mod choice;
     pub mod generator;
     mod reductions;
+    pub mod steppers;
+    pub mod time;
+    mod untied;
+    pub mod wide;
 }
 
-use differential::generator::generate;
+use differential::generator::{COMPILED_CHOOSER, generate, generate_chooser};
+use differential::steppers::WIDE;
+use differential::wide::generate_wide;
 use risq::__private::{Stepping, testing};
 use risq::{Estimate, Exact, Guarantee, Model, Outcome, Row, Study};
 use std::path::Path;
@@ -51,8 +58,12 @@ models! {
 
 #[test]
 fn the_files_are_what_the_generator_writes() {
-    for &(seed, file) in FILES {
-        let (path, text) = (Path::new(env!("CARGO_MANIFEST_DIR")).join(file), generate(seed));
+    let random = FILES.iter().map(|&(seed, file)| (file.to_owned(), generate(seed)));
+    let wide = [1, 2].map(|seed| (format!("generated/wide{seed}.bbt"), generate_wide(seed, WIDE)));
+    let chooser = ("generated/chooser.bbt".to_owned(), generate_chooser(COMPILED_CHOOSER));
+    let timed = ("generated/timed.bbt".to_owned(), differential::time::compiled_text());
+    for (file, text) in random.chain(wide).chain([chooser, timed]) {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(&file);
         if std::env::var_os("RISQ_REGENERATE").is_some() {
             std::fs::write(&path, &text).unwrap();
         }
@@ -87,6 +98,38 @@ fn the_models_use_every_feature() {
     }
     let most_transitions = FILES.iter().map(|&(seed, _)| generate(seed).matches("a0 -(").count());
     assert!(most_transitions.max() > Some(300), "no model is large enough for the other sampler");
+}
+
+#[test]
+fn the_wide_models_use_every_feature_of_a_step() {
+    let all = [1, 2].map(|seed| generate_wide(seed, WIDE)).concat();
+    let features = [
+        "-OR->",
+        "-AND->",
+        "-K2->",
+        "-OAND->",
+        "= paper",
+        "= tool",
+        "attempt(",
+        "succ(",
+        "fail(",
+        "remove(",
+        "query(",
+        "allowed(",
+        "implies",
+        "do(attempt",
+        "tries = ",
+        "begin tries",
+        "goals = ",
+        "optional",
+        "= max {",
+        "= any {",
+        "1 + mood",
+        "<= Budget",
+    ];
+    for feature in features {
+        assert!(all.contains(feature), "no wide model has `{feature}`");
+    }
 }
 
 /// The evaluator runs these, so they can be many.

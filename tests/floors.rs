@@ -1,18 +1,15 @@
-//! The layout that docs/architecture.md describes: floors that use only those below them, no circles
-//! among neighbours, input and output only at the top, and each typed method in one place.
+//! What docs/architecture.md says of the layout within crates, which the compiler cannot hold: no circles among
+//! neighbours, input and output only at the top, and each typed method in one place.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// From the bottom up.
-const FLOORS: [&str; 6] = ["core", "engines", "studies", "presentation", "api", "cli"];
-const RUNTIME: &str = "risq/src/lib.rs";
-const CRATES: [&str; 4] = [
-    RUNTIME,
-    "risq/src/bin/risq/main.rs",
-    "risq-macros/src/lib.rs",
-    "risq-macros/language/src/lib.rs",
-];
+const FACADE: &str = "risq/src/lib.rs";
+const ENGINES: &str = "risq/engines/src/lib.rs";
+const STUDIES: &str = "risq/studies/src/lib.rs";
+const RUNTIME: [&str; 4] = [ENGINES, STUDIES, "risq/pages/src/lib.rs", FACADE];
+const OTHERS: [&str; 3] =
+    ["risq/src/bin/risq/main.rs", "risq-macros/src/lib.rs", "risq-macros/language/src/lib.rs"];
 
 type Module = Vec<String>;
 
@@ -133,19 +130,8 @@ fn circles(mut uses: BTreeSet<(Module, Module)>) -> BTreeSet<(Module, Module)> {
 }
 
 #[test]
-fn each_floor_uses_only_those_below_it() {
-    let uses = Crate::read(RUNTIME).uses();
-    let floor = |module: &Module| FLOORS.iter().position(|floor| *floor == module[0]).unwrap();
-    let between_floors = Vec::from_iter(uses.iter().filter(|(user, _)| user.len() == 1));
-    assert!(between_floors.len() >= 10, "{between_floors:?}");
-    for (user, used) in between_floors {
-        assert!(floor(user) > floor(used), "{user:?} uses {used:?}");
-    }
-}
-
-#[test]
 fn no_modules_use_each_other_in_a_circle() {
-    for root in CRATES {
+    for root in RUNTIME.into_iter().chain(OTHERS) {
         let uses = Crate::read(root).uses();
         assert!(!uses.is_empty(), "{root}");
         assert_eq!(circles(uses), BTreeSet::new(), "{root}");
@@ -168,9 +154,10 @@ fn a_circle_is_seen_through_a_re_export() {
 
 #[test]
 fn only_the_command_line_touches_files_and_terminals() {
-    for (module, code) in Crate::read(RUNTIME).0 {
-        let is_allowed =
-            module.first().is_some_and(|floor| floor == "cli") || module == ["core", "host"];
+    for (module, code) in RUNTIME.into_iter().flat_map(|root| Crate::read(root).0) {
+        let is_allowed = module.first().is_some_and(|floor| floor == "cli")
+            || module == ["core", "host"]
+            || module == ["runtime", "model"];
         for word in [
             "fs::",
             "File::",
@@ -189,7 +176,7 @@ fn only_the_command_line_touches_files_and_terminals() {
 
 #[test]
 fn each_typed_handle_has_its_methods_in_one_place() {
-    let runtime = Crate::read(RUNTIME);
+    let runtime = Crate::read(FACADE);
     for name in ["Study", "Scenario", "State", "Query", "Property", "Chain"] {
         let block = format!("impl<M: Model> {name}<M> {{");
         let places = Vec::from_iter(

@@ -205,8 +205,8 @@ fn a_report_has_the_numbers_and_what_reproduces_them() {
             "93.8% Probability of Enter at step 2",
             "7.5 Expected value(Cost) at step 2",
             "Enter 93.8% Cost = 6",
-            "P(reached) 0% steps no value",
-            "100% inside no transition leaves the state",
+            "P(reached) 0.000000 steps n/a",
+            "100% 10,000 inside no transition leaves the state",
             "Semantics tool",
             "report --set Skill=3 --exact",
             concat!("risq ", env!("CARGO_PKG_VERSION")),
@@ -235,7 +235,7 @@ fn asymptotic_values_are_marked() {
     let page = study.report(&Estimate::new().runs(1000)).unwrap();
     assert_says(
         &page,
-        &["† Expected unbounded", "† marks an asymptotic", "intervals are asymptotic"],
+        &["~ Expected unbounded", "~ marks an asymptotic", "intervals are asymptotic"],
     );
 }
 

@@ -23,6 +23,13 @@ mod campaign10 {
 mod campaign100 {
     risq::include_risqflan!("../models/campaign100.bbt");
 }
+mod saas {
+    risq::include_risqflan!("../models/saas.bbt");
+}
+/// The same diagram, with drawn durations, responses and evictions.
+mod saas_timed {
+    risq::include_risqflan!("../models/saas_timed.bbt");
+}
 
 use bank_robbery::BankRobbery;
 use bypassing_8021x::Bypassing8021x;
@@ -123,6 +130,9 @@ fn main() {
     evaluated(&mut criterion, "campaign10", testing::evaluated::<campaign10::Campaign>(), 65_536);
     steps(&mut criterion, "campaign100", Study::<campaign100::Campaign>::new(), 4_000, &[]);
     evaluated(&mut criterion, "campaign100", testing::evaluated::<campaign100::Campaign>(), 2_000);
+    let sets = &others[..others.len() - 1];
+    steps(&mut criterion, "saas", Study::<saas::SaasBreach>::new(), 500_000, sets);
+    steps(&mut criterion, "saas_timed", Study::<saas_timed::SaasTimed>::new(), 500_000, sets);
     small_jobs(&mut criterion);
     criterion.final_summary();
 }

@@ -28,24 +28,16 @@
 //! | Compile a model | [`risqflan!`], [`include_risqflan!`], and the [`Model`] that they define |
 //! | Give it a command line | `risq::main`, with the default feature `cli` |
 //! | Estimate, solve, sweep and report | [`Study`], which gives [`Results`] |
+//! | Load a model while the program runs | [`runtime::LoadedModel`] and its [`runtime::Request`] |
 //! | Ask your own questions | [`Query`] and [`Property`] |
 //! | Step, explain, explore, export and draw | [`Scenario`] and its [`State`] |
 //!
 //! The language and the methods are in the manual, in the repository's `docs` folder.
 
-// The floors, from the top down. Each uses only those below it; tests/floors.rs holds that.
+mod api;
 #[cfg(feature = "cli")]
 mod cli;
-
-mod api;
-
-mod presentation;
-
-mod studies;
-
-mod engines;
-
-mod core;
+pub mod runtime;
 
 pub use api::chain::Chain;
 pub use api::decisions;
@@ -57,18 +49,27 @@ pub use api::study::Study;
 pub use api::trace;
 #[cfg(feature = "cli")]
 pub use cli::main;
-pub use core::error::Error;
-pub use core::hooks::{Cancel, Phase, Progress};
-pub use core::results::{
-    Failure, Form, Guarantee, Method, Optimum, Outcome, Parameters, PlanBranch, PlanStep, Results,
-    Row, Semantics,
+
+pub use risq_engines::{
+    Cancel, Error, Estimate, Exact, Form, Guarantee, Method, Optimum, Outcome, Parameters, Phase,
+    PlanBranch, PlanStep, Progress, Row, Semantics, StrategySummary,
 };
-pub use engines::exact::Exact;
-pub use engines::simulation::Estimate;
-pub use presentation::draw::PictureFormat;
-pub use presentation::export::{Export, ExportFormat};
+pub use risq_pages::draw::PictureFormat;
+pub use risq_pages::export::{Export, ExportFormat};
+pub use risq_studies::{Failure, Results};
 
 /// Compiles a model written in place, and defines a type of its name that implements [`Model`].
+///
+/// ```
+/// risq::risqflan! {
+///     begin model Door
+///     begin attack nodes Open Pick end attack nodes
+///     begin attack diagram Open -> {Pick} end attack diagram
+///     end model
+/// }
+///
+/// assert_eq!(risq::Node::<Door>::Pick.to_string(), "Pick");
+/// ```
 #[macro_export]
 macro_rules! risqflan {
     ($($model:tt)*) => {
@@ -77,6 +78,12 @@ macro_rules! risqflan {
 }
 
 /// Like [`risqflan!`], for a model in a file. The path is relative to the source file that names it.
+///
+/// ```
+/// risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/office.bbt"));
+///
+/// assert_eq!(<Office as risq::Model>::NAME, "Office");
+/// ```
 #[macro_export]
 macro_rules! include_risqflan {
     ($($path:tt)*) => {
@@ -90,9 +97,9 @@ pub mod __private {
     pub use crate::api::testing;
     #[cfg(feature = "cli")]
     pub use crate::cli::hosted;
-    pub use crate::core::executable::Compiled;
-    pub use crate::core::executable::generated::*;
-    pub use crate::core::vector::*;
-    pub use crate::engines::simulation::Stepping;
+    pub use risq_engines::core::executable::Compiled;
+    pub use risq_engines::core::executable::generated::*;
+    pub use risq_engines::core::vector::*;
+    pub use risq_engines::simulation::Stepping;
     pub use risq_macros::{compile, compile_file, compile_program};
 }

@@ -1,8 +1,9 @@
-//! Tables, JSON and CSV.
+//! Tables, Markdown, HTML, JSON and CSV.
 
 use crate::common::{Cli, assert_contains};
 use crate::records;
 use risq::Results;
+use risq::decisions::{Findings, MinimalAttacks};
 use serde_json::{Value, json};
 
 /// Counts the ideographs that the tests use as two columns.
@@ -123,4 +124,32 @@ fn a_parameter_cannot_hide_a_column_of_the_csv() {
             "attacker,query,property,step,value,low,high,guarantee,value (parameter)\n"
         )
     );
+}
+
+#[test]
+fn a_table_names_only_the_parameters_that_were_changed_and_ends_with_the_effort() {
+    let table = Cli::new("Door").stdout("exact --query 3 --set Block=0.25");
+    assert_contains(&table, &["\nEve, Block = 0.25\n"]);
+    assert!(table.lines().last().unwrap().contains(" states, "), "{table}");
+}
+
+#[test]
+fn markdown_is_chosen_by_name_or_by_extension() {
+    let cli = Cli::new("Door");
+    let row = "| Open | 0.762695 | 0.968750 |";
+    assert_contains(&cli.stdout("exact --query 3 --attacker all --format markdown"), &[row]);
+    cli.stdout("exact --query 3 --attacker all -o answers.md");
+    assert_contains(&cli.read("answers.md"), &[row]);
+    assert_contains(&cli.stdout("simulate --format markdown"), &["## Step 1", "| share | runs |"]);
+}
+
+#[test]
+fn a_title_stays_text_in_markdown_and_html() {
+    let json = Cli::new("Door").stdout("attacks --format json");
+    let mut found: Findings<MinimalAttacks> = serde_json::from_str(&json).unwrap();
+    found.titles.insert("Open".into(), "a|b [c](d) <i> `e`\n# f".into());
+    assert_contains(&found.to_markdown(), &[r"| 1\. a\|b \[c\](d) \<i\> \`e\` \# f |"]);
+    let html = found.to_html();
+    assert_contains(&html, &["<td>1. a|b [c](d) &lt;i&gt; `e`"]);
+    assert!(!html.contains("<i>") && !html.contains("<code>"), "{html}");
 }

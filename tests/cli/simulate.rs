@@ -50,7 +50,7 @@ fn the_text_shows_choices_changes_and_the_deadlock() {
             "Tries from 0 to 1",
             "Deadlock at second after 1 step",
             "blocked  second -(wait, 1)-> second",
-            "100.0% are stuck because the budget",
+            "100% are stuck because the budget",
         ],
     );
     assert!(text.lines().all(|line| line.chars().count() <= 100), "{text}");

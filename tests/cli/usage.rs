@@ -28,7 +28,7 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         ("estimate --runs 0", &["runs"]),
         ("estimate --runs 1.5", &["whole number"]),
         ("estimate --threads 0", &["threads"]),
-        ("estimate --format xml", &["table|json|csv"]),
+        ("estimate --format xml", &["table|markdown|json|csv"]),
         ("exact --alpha 0.1", &["--alpha"]),
         ("exact --delta 0", &["delta"]),
     ] {

@@ -89,3 +89,84 @@ fn no_external_entity_is_read() {
     );
     assert!(!format!("{:?}", desk.expect("import tree.xml", 1, &[])).contains("Hidden"));
 }
+
+#[test]
+fn a_declared_code_page_wins_over_bytes_that_could_be_utf8() {
+    Desk::new().expect("import declared_code_page.xml", 0, &["通知"]);
+}
+
+#[test]
+fn an_encoding_that_cannot_be_honoured_is_named() {
+    let desk = Desk::new();
+    for (encoding, label, status, words) in [
+        ("IBM437", &b"caf\x82"[..], 1, "`IBM437`, which risq does not know"),
+        ("UTF-7", b"caf+AOk-", 1, "`UTF-7`, which risq does not know"),
+        ("Shift_JIS", b"\x81", 1, "`Shift_JIS`, but holds bytes"),
+        ("IBM437", b"plain", 0, "plain"),
+    ] {
+        let head = format!("<?xml version='1.0' encoding='{encoding}'?><adtree><node><label>");
+        let bytes = [head.as_bytes(), label, b"</label></node></adtree>"].concat();
+        std::fs::write(desk.path("tree.xml"), bytes).unwrap();
+        desk.expect("import tree.xml", status, &[words]);
+    }
+}
+
+#[test]
+fn the_defaults_of_attributes_apply() {
+    let desk = Desk::new();
+    desk.expect("import default_attribute.xml", 0, &["G -AND-> {A, B}"]);
+    let tree = "<adtree><node><label>G</label><node><label>A</label></node>\
+                <node refinement='or'><label>B</label></node></node></adtree>";
+    for (doctype, words) in [
+        ("", "G -> {A, B}"),
+        ("SYSTEM 'a>b.dtd'", "the DTD a>b.dtd is not read"),
+        ("[<!ELEMENT node ANY><!-- <!ATTLIST node refinement CDATA 'and'> -->]", "G -> {A, B}"),
+        ("[<!ATTLIST label refinement CDATA 'and'>]", "G -> {A, B}"),
+        (
+            "[<!ATTLIST node id ID #IMPLIED refinement (or | sequential) #FIXED 'sequential'>]",
+            "-OAND->",
+        ),
+        ("[<?x it's ?><!ATTLIST node refinement CDATA 'and' refinement CDATA 'or'>]", "-AND->"),
+        ("[<!ATTLIST node switchRole CDATA 'yes'>]", "defense nodes\n    G\n"),
+    ] {
+        desk.write("tree.xml", &format!("<!DOCTYPE adtree {doctype}>{tree}"));
+        desk.expect("import tree.xml", 0, &[words]);
+    }
+}
+
+#[test]
+fn no_remark_hides_an_entity_or_the_depth_of_a_tree() {
+    let desk = Desk::new();
+    desk.expect("check entity_after_instruction.xml", 1, &["declares an entity"]);
+    for remark in ["<?note don't ?>", "<?note \" > ?>", "<!--> <a ' -->", "<!-- ' -->"] {
+        for doctype in [
+            format!("{remark}<!DOCTYPE adtree [<!ENTITY e 'x'>]>"),
+            format!("<!DOCTYPE adtree [{remark}<!ENTITY % e 'x'>]>"),
+        ] {
+            desk.write("tree.xml", &format!("{doctype}<adtree><node/></adtree>"));
+            desk.expect("check tree.xml", 1, &["declares an entity"]);
+        }
+        desk.write("tree.xml", &format!("<adtree>{remark}{}", "<node>".repeat(500_000)));
+        desk.expect("check tree.xml", 1, &["limit of 1000 levels"]);
+    }
+}
+
+#[test]
+fn tables_show_titles_and_data_keeps_names() {
+    let desk = Desk::new();
+    for command in ["attacks", "routes"] {
+        let table = desk.expect(&format!("{command} long_labels.xml"), 0, &["at a branch"]).stdout;
+        assert!(!table.contains("PayrollTeam"), "{table}");
+        let line = format!("{command} long_labels.xml");
+        let csv = desk.expect(&format!("{line} --format csv"), 0, &[]).stdout;
+        for data in [csv, desk.first(&line).to_string()] {
+            assert!(data.contains("PayrollTeam_2") && !data.contains("branch"), "{data}");
+        }
+    }
+    desk.write(
+        "m.bbt",
+        "begin model M begin attack nodes G A \"Get in\" B \"Get in\" C \"Cut, run\" end attack nodes
+        begin attack diagram G -AND-> {A, B, C} end attack diagram end model",
+    );
+    desk.expect("attacks m.bbt", 0, &["Get in (A), Get in (B), “Cut, run”"]);
+}

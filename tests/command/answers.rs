@@ -60,9 +60,15 @@ fn slips_in_the_order_of_words_are_told_what_to_type() {
     let desk = Desk::new();
     desk.expect("run exact door.bbt --query 1", 2, &["type `risq exact door.bbt --query 1`"]);
     desk.expect("door.bbt", 2, &["type `risq run door.bbt`"]);
-    desk.expect("exact", 2, &["risq exact MODEL.bbt"]);
-    desk.expect("exact --help", 0, &["risq exact <MODEL.bbt>", "--max-states", "--no-compile"]);
+    desk.expect("exact", 2, &["risq exact <MODEL.bbt>"]);
+    desk.expect(
+        "exact --help",
+        0,
+        &["risq exact [OPTIONS] <MODEL.bbt>", "--max-states", "--no-compile"],
+    );
     desk.expect("run door.bbt --help", 0, &["Budget = 10", "--compile"]);
+    desk.expect("run door.bbt --runs 5 exact", 2, &["put the command before its options"]);
+    desk.expect("draw door.bbt --format dot diagram --no-compile", 0, &["digraph"]);
     desk.expect("exact door.bbt --compile --no-compile", 2, &["contradict"]);
     desk.expect("exact door.bbt --compile", 1, &["not on the PATH"]);
 }
@@ -90,7 +96,7 @@ fn a_query_is_asked_without_editing() {
         2,
         &["--ask:1:10", "^^^^", "did you mean `Open`?"],
     );
-    desk.expect("exact door.bbt --ask 'when has(Open)'", 2, &["expected `:`"]);
+    desk.expect("exact door.bbt --ask 'from 1 to 2 by 1'", 2, &["expected `:`"]);
     desk.expect("exact door.bbt --ask ' '", 2, &["--ask needs a query"]);
     desk.expect(
         "report door.bbt --ask 'when has(Open) : {}'",
@@ -116,7 +122,7 @@ fn a_query_that_fails_leaves_the_others_their_answers() {
         &["Some answers are missing", "</html>"],
     );
 
-    let results = desk.results("estimate rare.bbt", 1);
+    let results = desk.results("estimate rare.bbt --delta 0.01", 1);
     assert!(
         results.outcomes[0].query == 1 && results.failures[0].error.contains("e13 runs"),
         "{results:?}"
@@ -137,7 +143,7 @@ fn a_block_that_fails_leaves_the_others_their_outputs() {
         .read("rare.bbt")
         .replace("end model", "begin simulate file = \"run.txt\" end simulate end model");
     desk.write("both.bbt", &model);
-    desk.expect("run both.bbt --query 2", 1, &["e13 runs", "wrote a run"]);
+    desk.expect("run both.bbt --query 2 --delta 0.01", 1, &["e13 runs", "wrote a run"]);
     assert!(desk.read("run.txt").starts_with("One run"));
 }
 
@@ -151,6 +157,51 @@ fn bounds_are_shown_as_bounds_and_verbose_names_the_method() {
         0,
         &["values with proved bounds", "interval", "raise `--max-states`"],
     );
-    desk.expect(&format!("{line} --optimal"), 2, &["--optimal"]);
+    desk.expect(&format!("{line} --optimal"), 0, &["values with proved bounds", "only enclosed"]);
     desk.expect("estimate door.bbt --runs 100 --verbose", 0, &["vector lanes"]);
+}
+
+#[test]
+fn a_chain_that_is_too_large_draws_advice_that_its_command_can_follow() {
+    let desk = Desk::new();
+    for (command, advice, followed) in [
+        (
+            "exact --query 3",
+            "`exact --delta 0.001`",
+            "exact --query 3 --delta 0.001 --max-states 5",
+        ),
+        (
+            "exact --query 3 --optimal",
+            "`exact --delta 0.001`, or a good strategy from `estimate --optimal`",
+            "estimate --query 3 --optimal --runs 100",
+        ),
+        ("routes --exact", "estimate the routes", "routes --runs 100"),
+        ("export --format drn", "format `prism`", "export --format prism"),
+    ] {
+        let refusal =
+            desk.expect(&format!("run bank_robbery.bbt {command} --max-states 5"), 1, &[advice]);
+        assert_eq!(refusal.stderr.contains("--delta"), advice.contains("--delta"), "{refusal:?}");
+        desk.expect(&format!("run bank_robbery.bbt {followed}"), 0, &[]);
+    }
+}
+
+/// The steps `X` and `Tool` race, and `X` is ten times as likely to succeed after `Tool`, whose flag lies in a
+/// third word.
+#[test]
+fn a_weight_that_reads_a_distant_flag_is_never_stale() {
+    let row = &Desk::new().first("estimate many_flags.bbt --runs 2e4 --alpha 1e-5")["rows"][0];
+    let truth = 0.5 * 0.5 + 0.5 * 0.05;
+    assert!(row["low"].as_f64() < Some(truth) && Some(truth) < row["high"].as_f64(), "{row}");
+}
+
+#[test]
+fn a_precision_that_nobody_asked_for_takes_a_bounded_number_of_steps() {
+    let desk = Desk::new();
+    for line in ["slow_default.bbt", "slow_default.bbt --ask 'when has(N9) : {steps * steps}'"] {
+        let outcome = desk.results(&format!("estimate {line}"), 0).outcomes.remove(0);
+        assert!(
+            outcome.steps < Some(1_500_000_000) && outcome.runs >= Some(64),
+            "{line}: {outcome:?}"
+        );
+    }
 }

@@ -4,7 +4,7 @@ use crate::{Desk, assert_near};
 use serde_json::Value;
 
 /// The budget allows one attempt: at the door, or at the window.
-const SHOP: &str = "begin model Shop
+pub(crate) const SHOP: &str = "begin model Shop
     begin parameters Latch = 0.6 ~ uniform(0.4, 0.8) Pane = 0.2 ~ uniform(0.1, 0.3) end parameters
     begin attack nodes Enter \"Get into the shop\" Door Window end attack nodes
     begin defense nodes Bolt Bars Sign end defense nodes
@@ -26,7 +26,7 @@ fn shop() -> Desk {
     desk
 }
 
-fn covers(bounded: &Value, truth: f64) -> bool {
+pub(crate) fn covers(bounded: &Value, truth: f64) -> bool {
     (bounded["low"].as_f64().unwrap()..=bounded["high"].as_f64().unwrap()).contains(&truth)
 }
 
@@ -44,7 +44,7 @@ fn a_smart_attacker_takes_the_better_way() {
     desk.expect("exact m.bbt --optimal --ask 'at steady-state by BM : {Enter}'", 2, &["steady"]);
     let found = &desk.first("estimate m.bbt --optimal --alpha 1e-6")["rows"][0];
     assert!(found["value"].as_f64() > Some(0.58) && found["low"].as_f64() < Some(0.6), "{found}");
-    desk.expect("estimate m.bbt --optimal", 0, &["lower bound"]);
+    desk.expect("estimate m.bbt --optimal", 0, &["Its strategy is optimal"]);
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn the_interval_of_the_chosen_set_keeps_its_coverage() {
 #[test]
 fn sobol_indices_match_their_closed_form_with_and_without_noise() {
     let desk = shop();
-    for (objective, tolerance) in [("--exact", 0.01), ("", 0.05)] {
+    for (objective, tolerance) in [("--exact", 0.01), ("", 0.01), ("--runs 2048", 0.05)] {
         let spread = desk.first(&format!("sensitivity m.bbt {objective}"));
         assert_near(&spread["mean"], 0.4, tolerance / 10.0);
         for (name, share, at_high) in [("Latch", 0.8, 0.49), ("Pane", 0.2, 0.445)] {
@@ -160,12 +160,13 @@ fn thirty_guesses_are_told_apart() {
 #[test]
 fn a_years_loss_is_compound_poisson() {
     let desk = shop();
-    let loss = desk.first("loss m.bbt --over 50,150 --alpha 1e-6");
     let none = (-0.8_f64).exp();
-    assert!(covers(&loss["expected"], 80.0), "{loss}");
-    for (index, chance) in [1.0 - none, 1.0 - 1.8 * none].into_iter().enumerate() {
-        let found = &loss["exceeds"][index];
-        assert!(covers(found.get("probability").unwrap_or(found), chance), "{found}");
+    for method in ["", "--runs 300000"] {
+        let loss = desk.first(&format!("loss m.bbt --over 50,150 --alpha 1e-6 {method}"));
+        assert!(covers(&loss["expected"], 80.0), "{loss}");
+        for (index, chance) in [1.0 - none, 1.0 - 1.8 * none].into_iter().enumerate() {
+            assert!(covers(&loss["exceeds"][index], chance), "{loss}");
+        }
     }
 }
 
@@ -174,8 +175,10 @@ fn a_heavy_tail_does_not_fool_the_expected_loss() {
     let desk = Desk::new();
     desk.write("m.bbt", &SHOP.replace("Enter = 100", "Enter = lognormal(1, 1e6)"));
     let sigma = 1e6_f64.ln() / 2.0 / 1.644_853_626_951_472_2;
-    let loss = desk.first("loss m.bbt --alpha 1e-6");
-    assert!(covers(&loss["expected"], 0.8 * 1e3 * (sigma * sigma / 2.0).exp()), "{loss}");
+    for method in ["", "--runs 300000"] {
+        let loss = desk.first(&format!("loss m.bbt --alpha 1e-6 {method}"));
+        assert!(covers(&loss["expected"], 0.8 * 1e3 * (sigma * sigma / 2.0).exp()), "{loss}");
+    }
 }
 
 #[test]
@@ -184,8 +187,12 @@ fn threads_change_no_bit() {
     for (command, options) in [
         ("routes", ""),
         ("defend", "--price Price --loss --runs 20000"),
-        ("sensitivity", "--samples 64"),
+        ("defend", "--price Price --loss --format json"),
+        ("sensitivity", "--samples 64 --format json"),
+        ("sensitivity", "--samples 64 --runs 500"),
         ("loss", ""),
+        ("loss", "--runs 500"),
+        ("loss", "--runs 20000"),
         ("brief", "--price Price --runs 20000"),
     ] {
         let [one, three] = [1, 3].map(|threads| {
@@ -231,7 +238,8 @@ fn a_campaign_rate_may_be_lognormal_but_a_probability_may_not() {
     desk.write("shed.bbt", SHED);
     desk.expect("sensitivity shed.bbt --loss --samples 64", 0, &["matters most is"]);
     // Its long tail makes the variance hard to measure, which must not pass for noise.
-    let found = desk.expect("sensitivity shed.bbt --loss --samples 64 --format json", 0, &[]);
+    let found =
+        desk.expect("sensitivity shed.bbt --loss --samples 64 --runs 2048 --format json", 0, &[]);
     let found: Value = serde_json::from_str(&found.stdout).unwrap();
     let spread = &found["results"][0];
     // A campaign costs 5, and the rate's median is the geometric mean of its two percentiles.

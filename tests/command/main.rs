@@ -1,13 +1,19 @@
 //! The `risq` command, with no cargo on the PATH and no cache. `.ci/packaging.sh` tests it with both.
 
 mod adtool;
+mod adtool_figures;
 mod advice;
 mod answers;
+mod certainty;
 mod decisions;
 mod editor;
+mod other_files;
 mod other_tools;
 #[cfg(unix)]
 mod safety;
+mod sequences;
+mod sources;
+mod time;
 mod trees;
 
 use risq::Results;

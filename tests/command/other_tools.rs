@@ -59,3 +59,32 @@ fn plain_dot_has_a_line_for_each_transition_and_no_other_edge() {
         &["Goal -> Left [label=\"refinement,OR\"]"],
     );
 }
+
+#[test]
+fn no_exported_weight_is_divided_by_a_total_that_can_be_zero() {
+    let desk = Desk::new();
+    for scenario in
+        ["zero_total.bbt", "zero_total.bbt --with Guard", "zero_divisors.bbt --set Chance=0"]
+    {
+        let text = desk.expect(&format!("export {scenario}"), 0, &["module attack"]).stdout;
+        assert!(text.contains("/divisor_") && !text.contains("/total_"), "{text}");
+        for line in text.lines().filter(|line| line.starts_with("formula divisor_")) {
+            assert!(line.contains("= max(total_") && !line.ends_with(" 0);"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_division_that_storm_would_work_out_is_not_left_to_it() {
+    let desk = Desk::new();
+    for (scenario, words) in [
+        ("Unchanged", ["module attack", "/v_keys"]),
+        ("Unchanged --set Step=0", ["module chain", "divides by zero"]),
+        ("Absent", ["module attack", "defender_value_Price"]),
+        ("Absent --without Guard", ["module chain", "divides by zero"]),
+        ("Rounded --set Share=0.1", ["module attack", &format!("{:?}", 3.0 * 0.1 - 0.3)]),
+        ("Rounded --set Pace=1e-310", ["module chain", "too close to 0"]),
+    ] {
+        desk.expect(&format!("export zero_divisors.bbt --attacker {scenario}"), 0, &words);
+    }
+}

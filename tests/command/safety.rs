@@ -128,3 +128,27 @@ fn escape_codes_are_shown_and_not_obeyed() {
         );
     }
 }
+
+/// Preparing this model takes seconds, in which no run is begun.
+#[test]
+fn a_signal_during_preparations_ends_the_command_and_leaves_no_draft() {
+    const DEPTH: usize = 4000;
+    let nodes = String::from_iter((0..=DEPTH).map(|depth| format!("G{depth} S{depth} ")));
+    let edges = String::from_iter(
+        (0..DEPTH).map(|depth| format!("G{depth} -> {{G{}, S{depth}}} ", depth + 1)),
+    );
+    let desk = Desk::new();
+    let blocks = format!(
+        "begin attack nodes {nodes} end attack nodes begin attack diagram {edges} end attack diagram
+         begin campaign rates Attacker = 1 end campaign rates begin losses G0 = 1 end losses"
+    );
+    desk.write("deep.bbt", &format!("begin model Deep warnings = off {blocks} end model"));
+    // Naming an attacker draws a warning, which shows that the command has begun.
+    let mut command = desk.command("loss deep.bbt --attacker Attacker --output out.json");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    child.stderr.as_mut().unwrap().read_exact(&mut [0; 7]).unwrap();
+    signal(&child, "TERM");
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    let mut names = desk.path("").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+    assert!(!names.any(|name| name.to_string_lossy().starts_with('.')));
+}

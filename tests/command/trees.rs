@@ -180,3 +180,42 @@ fn a_diagram_that_outgrows_its_limit_is_an_error() {
     desk.write("m.bbt", include_str!("../../examples/invoice_fraud.bbt"));
     desk.expect("attacks m.bbt --max-nodes 5", 1, &["--max-nodes"]);
 }
+
+#[test]
+fn the_note_on_a_retried_gate_tells_what_the_guard_still_stops() {
+    let desk = Desk::new();
+    desk.expect(
+        "check gate_retry.bbt",
+        0,
+        &["note", "`Soc` stops 60%", "`Breach`", "stops no attack"],
+    );
+    desk.write("m.bbt", &desk.read("gate_retry.bbt").replace("unlimited", "2"));
+    desk.expect("check m.bbt", 0, &["`Thrice`", "stops only 21.6%"]);
+    assert_near(
+        &desk.first("exact m.bbt --attacker Thrice")["rows"][0]["value"],
+        1.0 - 0.216,
+        1e-9,
+    );
+}
+
+#[test]
+fn every_command_starts_from_what_is_assumed() {
+    let desk = Desk::new();
+    desk.write(
+        "m.bbt",
+        "begin model M
+        begin attack nodes Goal A B end attack nodes
+        begin attack diagram Goal -AND-> {A, B} end attack diagram
+        begin success probabilities A = 0.5 B = 0.3 end success probabilities end model",
+    );
+    let result = desk.first("exact m.bbt --assume A --ask 'when has(Goal)'");
+    assert_near(&result["rows"][0]["value"], 0.3, 1e-9);
+    assert_eq!(result["assumed"][0], "A");
+    for command in ["estimate", "exact", "simulate", "attacks", "routes"] {
+        desk.expect(&format!("{command} m.bbt --assume A"), 0, &["Assuming A."]);
+    }
+    desk.expect("draw m.bbt diagram --assume A,B", 0, &["assuming A, B", "held at the start"]);
+    desk.expect("report m.bbt --assume B,A --ask 'when has(Goal)' -o r.html", 0, &[]);
+    assert!(desk.read("r.html").contains("--assume B,A"));
+    desk.expect("exact m.bbt --assume Gaol", 2, &["did you mean `Goal`"]);
+}

@@ -34,12 +34,18 @@ pub fn generate_tree(seed: u64) -> String {
         Generator { random: ChaCha8Rng::seed_from_u64(seed), attacks: 6 + seed as usize % 4 };
     let semantics = if seed % 4 < 2 { "tool" } else { "paper" };
     let chances = (0..generator.attacks).map(|attack| format!("N{attack} = 0.{}", 9 - attack % 5));
-    let attackers =
-        ["attacker = Ann", "attacker = Bob tries = 3"].map(|line| block("attack", [line.into()]));
+    // These come from the seed, so that they leave the random numbers to the diagram.
+    let [inner, limited] = [1 + seed % 5, seed % 6];
+    let goals = format!("goals = {{N0 = Skill, N{inner}, D{}}}", seed % 2);
+    let bob =
+        format!("attacker = Bob tries = 3 {}", if seed.is_multiple_of(3) { "" } else { &goals });
+    let attackers = ["attacker = Ann".to_owned(), bob].map(|line| block("attack", [line]));
+    let tries = [format!("N{limited}(Bob) = 1"), format!("N{limited} = 2")];
     let blocks = generator.declarations()
         + &generator.diagram()
         + &generator.numbers()
         + &block("success probabilities", chances)
+        + &block("tries", tries)
         + &block("attacker behaviour", attackers)
         + &block("analysis", ["query = eval when has(N0) : {steps, value(Cost), C0}".into()])
         + &block(
@@ -50,7 +56,80 @@ pub fn generate_tree(seed: u64) -> String {
     format!("begin model Tree{seed}\nsemantics = {semantics}\nwarnings = off\n{blocks}end model\n")
 }
 
-fn block(title: &str, lines: impl IntoIterator<Item = String>) -> String {
+/// The seed of the model of [`generate_chooser`] that is compiled.
+pub const COMPILED_CHOOSER: u64 = 1;
+
+/// A tree whose attackers choose well, under each kind of constraint in turn: none, budgets, a total that can fall, a
+/// rule on nodes and a rule on attempts.
+pub fn generate_chooser(seed: u64) -> String {
+    let limits = [
+        "",
+        "{value(Cost) <= Budget - 2}",
+        "{value(Cost) < Budget - 1} {defender_value(Cost) <= 2.5}",
+        "{value(Cost) <= Budget} {value(Noise) <= 4}",
+        "!(has(N3) and has(N4))",
+        "{value(Cost) <= Budget - 3}",
+        "",
+    ];
+    let rule = if seed % 7 == 6 { "do(attempt(N2)) -> has(N5) or has(C0)" } else { "" };
+    let constraints = block("quantitative constraints", [limits[seed as usize % 7].into()])
+        + &block("action constraints", [rule.into()]);
+    generate_tree(seed)
+        .replace("attacker = Ann", "attacker = Ann choice = best goals = {N0}")
+        .replace("attacker = Bob", "attacker = Bob choice = best")
+        .replace("begin attacker behaviour", &(constraints + "begin attacker behaviour"))
+}
+
+/// How the durations of [`with_time`] are written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Durations {
+    Fixed,
+    /// As distributions of no width, so that the answers are those of fixed ones.
+    AsIfDrawn,
+    Drawn,
+}
+
+/// Any generated model, with durations, delays, evictions and patience. The seed picks among the corners: a delay of 0
+/// or none, a delay for one attacker only, and a response that cannot evict.
+pub fn with_time(text: &str, seed: u64, durations: Durations) -> String {
+    let mut generator = Generator { random: ChaCha8Rng::seed_from_u64(seed), attacks: 5 };
+    let written = |length: &str, place: u64| match (durations, place % 4) {
+        (Durations::Fixed, _) | (_, 3) => length.to_owned(),
+        (Durations::AsIfDrawn, _) => format!("uniform({length}, {length})"),
+        (Durations::Drawn, 0) => format!("exponential({length})"),
+        (Durations::Drawn, 1) => format!("pert(0, {length}, 3 * {length})"),
+        (Durations::Drawn, _) => format!("lognormal(0.1, 0.1 + {length})"),
+    };
+    let is_declared = |name: &String| {
+        text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == name)
+    };
+    let subjects =
+        (0..200).map(|attack| format!("N{attack}")).chain(["wait".to_owned()]).filter(is_declared);
+    let mut lines = Vec::new();
+    for (place, subject) in (seed..).zip(subjects) {
+        let length = generator.pick(&["", "0.5", "1", "1", "2"]);
+        lines.extend(
+            (!length.is_empty()).then(|| format!("{subject} = {}", written(length, place))),
+        );
+    }
+    let attacker = if text.contains("Bob") { "Bob" } else { "Often" };
+    let first = generator.pick(&["0.5", "1", "1.5", "Skill - 1"]);
+    lines.push(format!("C0 = {}", written(first, seed)));
+    lines.extend(match seed % 4 {
+        0 => None,
+        1 => Some(format!("C1({attacker}) = {}", written("1", seed + 1))),
+        _ => Some(format!("C1 = {}", written(generator.pick(&["0", "1", "2"]), seed + 1))),
+    });
+    let evictions =
+        generator.pick(&["C0 = 0.5", "C1 = 0.25", "C0 = 0.75  C1 = 0.5", "C0 = 1 / Skill"]);
+    let blocks = block("durations", lines) + &block("evictions", [evictions.to_owned()]);
+    let patience = generator.pick(&["3", "4.5", "6"]);
+    let patience = if text.contains("Wide") { "25" } else { patience };
+    text.replace("attacker = ", &format!("patience = {patience} attacker = "))
+        .replace("end model", &(blocks + "end model"))
+}
+
+pub fn block(title: &str, lines: impl IntoIterator<Item = String>) -> String {
     let body: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
     format!("begin {title}\n{body}end {title}\n")
 }

@@ -1,6 +1,8 @@
 //! Merging, packing, layers, reuse and cutting off, each against the plain chain.
 
 use super::generator::{generate, generate_tree};
+use super::steppers::{WIDE, Wide1};
+use super::wide::generate_wide;
 use crate::Random1;
 use risq::__private::testing;
 use risq::{Exact, Outcome, Parameter, Study};
@@ -30,6 +32,32 @@ fn says(outcome: &Outcome, words: &str) -> bool {
     outcome.algorithm.as_ref().unwrap().contains(words)
 }
 
+fn assert_same_values(plain: &Outcome, reduced: &Outcome) {
+    for (truth, row) in plain.rows.iter().zip(&reduced.rows) {
+        let agrees = match (truth.value, row.value) {
+            (Some(truth), Some(value)) => (truth - value).abs() <= 1e-11 * truth.abs().max(1.0),
+            (truth, value) => truth == value,
+        };
+        assert!(agrees, "{plain:#?} against {reduced:#?}");
+    }
+}
+
+/// A horizon of three steps keeps the chains of these models small enough to hold.
+#[test]
+fn merged_chains_of_wide_models_have_the_answers_of_plain_ones() {
+    let mut merged = 0;
+    for seed in 1..=6 {
+        let study = testing::of_text::<Wide1>(&generate_wide(seed, WIDE)).all_attackers();
+        let [plain, reduced] = [NEVER, 0]
+            .map(|states| study.exact(&Exact::new().__thresholds(states, NEVER)).unwrap());
+        for (plain, reduced) in plain.outcomes.iter().zip(&reduced.outcomes) {
+            assert_same_values(plain, reduced);
+            merged += usize::from(reduced.states < plain.states);
+        }
+    }
+    assert!(merged >= 12, "only {merged} chains shrank");
+}
+
 #[test]
 fn merged_and_layered_chains_have_the_answers_of_plain_ones() {
     let (mut smaller, mut layered) = (0, 0);
@@ -39,15 +67,7 @@ fn merged_and_layered_chains_have_the_answers_of_plain_ones() {
             for (plain, reduced) in
                 plain.iter().zip(solve(&study, Exact::new().__thresholds(0, whole_states)))
             {
-                for (truth, row) in plain.rows.iter().zip(&reduced.rows) {
-                    let agrees = match (truth.value, row.value) {
-                        (Some(truth), Some(value)) => {
-                            (truth - value).abs() <= 1e-11 * truth.abs().max(1.0)
-                        }
-                        (truth, value) => truth == value,
-                    };
-                    assert!(agrees, "{plain:#?} against {reduced:#?}");
-                }
+                assert_same_values(plain, &reduced);
                 smaller += usize::from(whole_states == NEVER && reduced.states < plain.states);
                 layered += usize::from(says(&reduced, "layers"));
             }

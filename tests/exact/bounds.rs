@@ -37,7 +37,7 @@ fn the_tail_of_an_endless_counter_is_enclosed() {
     for query in
         ["when has(Door) : { {misses >= 30} }", "at steady-state by BM : { {misses >= 30} }"]
     {
-        assert_says(&refusal(Study::<Walk>::new().ask(query)), "--delta");
+        assert_says(&refusal(Study::<Walk>::new().ask(query)), "`Exact::delta`");
         let outcome = bounded(Study::new().ask(query), 1e-9);
         assert_encloses(outcome.rows.last().unwrap(), tail, 1e-9);
         assert_eq!(outcome.warnings, [""; 0]);

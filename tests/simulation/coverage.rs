@@ -145,14 +145,15 @@ fn a_rare_huge_loss_is_covered_or_refused() {
             "{options:?}"
         );
     }
-    // A variance of 10⁸ takes 10¹³ runs and more at the default delta.
+    // A variance of 10⁸ takes 10¹³ runs and more at this delta. Unless it was asked for, the interval just stays wider.
+    let narrow = Estimate::new().delta(0.01);
     for seed in 0..5 {
-        let error = study.estimate(&Estimate::new().seed(seed)).unwrap_err();
+        let error = study.estimate(&narrow.clone().seed(seed)).unwrap_err();
         assert!(matches!(error, Error::TooManyRuns { runs: 1e13.., .. }), "{error}");
     }
+    assert!(covers(&study.estimate(&Estimate::new()).unwrap().outcomes[0].rows[0], 100.0));
     // Here no run meets the loss, and the interval still allows for it.
-    let outcome =
-        &study.set(Parameter::<Rare>::P, 1e-12).estimate(&Estimate::new()).unwrap().outcomes[0];
+    let outcome = &study.set(Parameter::<Rare>::P, 1e-12).estimate(&narrow).unwrap().outcomes[0];
     assert!(covers(&outcome.rows[0], 1e-6) && outcome.rows[0].guarantee == Guarantee::Sound);
     assert!(
         outcome.warnings[0].contains("which would take about 2.1e9 runs"),

@@ -1,4 +1,4 @@
-//! Distributions, for parameters that are guesses and for losses.
+//! Distributions, for parameters that are guesses, for losses and for durations.
 
 /// `T` is a number, or what stands for one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,6 +9,8 @@ pub enum Distribution<T> {
     Pert([T; 3]),
     /// By its 5th and 95th percentiles.
     Lognormal([T; 2]),
+    /// By its mean.
+    Exponential([T; 1]),
 }
 
 impl<T> Distribution<T> {
@@ -17,6 +19,19 @@ impl<T> Distribution<T> {
             Self::Fixed(only) => std::slice::from_ref(only),
             Self::Uniform(ends) | Self::Lognormal(ends) => ends,
             Self::Pert(points) => points,
+            Self::Exponential(mean) => mean,
+        }
+    }
+
+    /// As a model writes it, with each number as `show` gives it.
+    pub fn text(&self, show: impl FnMut(&T) -> String) -> String {
+        let numbers = Vec::from_iter(self.numbers().iter().map(show)).join(", ");
+        match self {
+            Self::Fixed(_) => numbers,
+            Self::Uniform(_) => format!("uniform({numbers})"),
+            Self::Pert(_) => format!("pert({numbers})"),
+            Self::Lognormal(_) => format!("lognormal({numbers})"),
+            Self::Exponential(_) => format!("exponential({numbers})"),
         }
     }
 
@@ -26,6 +41,7 @@ impl<T> Distribution<T> {
             Self::Uniform(ends) => Distribution::Uniform(ends.each_ref().map(convert)),
             Self::Pert(points) => Distribution::Pert(points.each_ref().map(convert)),
             Self::Lognormal(ends) => Distribution::Lognormal(ends.each_ref().map(convert)),
+            Self::Exponential(mean) => Distribution::Exponential(mean.each_ref().map(convert)),
         }
     }
 }
@@ -48,7 +64,20 @@ impl Distribution<f64> {
             Self::Lognormal([low, high]) if high / low > WIDEST_RATIO => {
                 Some("`lognormal(low, high)` needs `high` to be at most 1e12 times `low`")
             }
+            Self::Exponential([mean]) if *mean < 0.0 => {
+                Some("`exponential(mean)` needs `mean` to be 0 or more")
+            }
             _ => None,
+        }
+    }
+
+    /// The least and the greatest value that it can give.
+    pub fn ends(&self) -> [f64; 2] {
+        match *self {
+            Self::Fixed(only) => [only; 2],
+            Self::Uniform([low, high]) | Self::Pert([low, _, high]) => [low, high],
+            Self::Lognormal([low, high]) if low == high => [low; 2],
+            Self::Lognormal(_) | Self::Exponential(_) => [0.0, f64::INFINITY],
         }
     }
 }

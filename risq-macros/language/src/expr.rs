@@ -18,6 +18,12 @@ pub enum Expr {
     Deadlocked {
         as_number: bool,
     },
+    /// The time since the campaign began.
+    Time,
+    /// The condition `evicted`, or the number that is 1 where it holds.
+    Evicted {
+        as_number: bool,
+    },
     Negate(ExprId),
     Arithmetic(Operator, ExprId, ExprId),
 

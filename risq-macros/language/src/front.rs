@@ -3,12 +3,14 @@
 use crate::binding;
 use crate::check::{Checked, check};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-use crate::lower::lower;
+use crate::limits;
+use crate::lower::{Tangle, lower};
 use crate::model::Model;
 use crate::notes::notes;
 use crate::parse::{Parse, parse, parse_queries};
 use crate::program::Program;
 use crate::source::Source;
+use crate::syntax::Name;
 use crate::warn::warn;
 use std::collections::HashSet;
 
@@ -67,7 +69,13 @@ fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let program = lower(&checked.model);
+    let program = match lower(&checked.model) {
+        Ok(program) => program,
+        Err(Tangle(attack)) => {
+            errors.push(too_tangled(&syntax.attacks[attack]));
+            return Err(errors);
+        }
+    };
     check_initial_states(&checked, &program, &mut errors);
     if !errors.is_empty() {
         return Err(errors);
@@ -82,6 +90,16 @@ fn accept(source: &Source, parse: Parse) -> Result<Accepted, Diagnostics> {
     Ok(Accepted { model: checked.model, name_place, program, warnings, notes })
 }
 
+fn too_tangled(attack: &Name) -> Diagnostic {
+    let message = format!(
+        "the loops through `{}` are too tangled: saying what is wanted in them is over the limit of {} formulas",
+        attack.text,
+        limits::LOOP_FORMULAS
+    );
+    Diagnostic::new(attack.place, message)
+        .help("let hosts reach each other through one node for each network, in place of many direct edges")
+}
+
 fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagnostics) {
     let model = &checked.model;
     if model.constraints.is_empty() {
@@ -92,7 +110,7 @@ fn check_initial_states(checked: &Checked, program: &Program, errors: &mut Diagn
     let mut starts = HashSet::new();
     let is_new = |&attacker: &usize| starts.insert(&model.attackers[attacker].initial_nodes);
     for attacker in (0..model.attackers.len()).filter(is_new) {
-        let state = binding::initial_state(program, attacker, &defaults);
+        let state = binding::initial_state(model, program, attacker, &defaults);
         let values = binding::evaluate(program, &defaults, &state);
         checked.report(binding::initial_faults(model, program, attacker, &values), errors);
     }

@@ -4,27 +4,33 @@
 //! It needs no rustc, so the macros, the runtime and the `risq` command all use it. Its version is
 //! pinned by `risq`, and it promises no stable API.
 #![allow(missing_docs, reason = "public only to risq's own crates")]
+#![cfg_attr(
+    not(feature = "editor"),
+    allow(dead_code, reason = "the parser takes notes that only the editor reads")
+)]
 
 pub mod adtool;
 pub mod binding;
 mod check;
 pub mod diagnostic;
 pub mod distribution;
+#[cfg(any(feature = "editor", test))]
 pub mod editor;
 pub mod expr;
+pub mod fixpoint;
 mod front;
 pub mod graph;
 pub mod kernel;
 mod lexer;
-mod limits;
+pub mod limits;
 mod lower;
 pub mod model;
 mod notes;
 mod open;
+mod order;
 mod parse;
 pub mod program;
 pub mod source;
-pub mod steer;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -32,4 +38,4 @@ pub mod text;
 mod warn;
 
 pub use front::{Accepted, Rejected, analyse, ask};
-pub use open::{Opened, open};
+pub use open::{Opened, Unopened, open};

@@ -9,6 +9,11 @@ pub const ENTRIES: usize = 200_000;
 pub const TOKENS: usize = 4_000_000;
 /// Failed attempts at one node.
 pub const TRIES: u32 = 1_000_000;
+/// Formulas that say what is wanted within loops, for all attackers together.
+pub const LOOP_FORMULAS: usize = 500_000;
+/// Transitions times the square of the countermeasures with a delay or an eviction, since each of those may come due
+/// during any transition, before or after each other.
+pub const RESPONSES: usize = 1_000_000;
 /// XML elements inside each other.
 pub const XML_NESTING: usize = 1_000;
 /// Parentheses inside each other.

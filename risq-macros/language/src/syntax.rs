@@ -3,17 +3,22 @@
 use crate::diagnostic::Place;
 use crate::distribution::Distribution;
 use crate::expr::Expr;
-use crate::model::{Action as ResolvedAction, Combiner, Gate, NodeKind, Semantics};
+use crate::model::{Action as ResolvedAction, Choice, Combiner, Gate, NodeKind, Semantics};
 use std::collections::{HashMap, HashSet};
 
 /// Not reserved: it is a condition of queries and labels only in models that do not declare it.
 pub const DEADLOCKED: &str = "deadlocked";
+/// Likewise.
+pub const EVICTED: &str = "evicted";
+/// Likewise, but a number.
+pub const TIME: &str = "time";
 
 #[derive(Debug, Default)]
 pub struct Syntax {
     pub name: Option<Name>,
     pub semantics: Semantics,
     pub silences_warnings: bool,
+    pub allows_loops: bool,
     pub parameters: Vec<Assignment>,
     pub variables: Vec<Assignment>,
     /// By the parameter's index.
@@ -29,6 +34,10 @@ pub struct Syntax {
     pub effectiveness: Vec<Effectiveness>,
     pub detection_rates: Vec<Assignment>,
     pub chances: Vec<Chance>,
+    pub tries: Vec<Tries>,
+    pub durations: Vec<Duration>,
+    pub evictions: Vec<Assignment>,
+    pub units: Units,
     pub optional: Vec<Name>,
     pub chance_actions: Vec<Action>,
     pub campaign_rates: Vec<Assignment>,
@@ -107,8 +116,8 @@ pub enum Term {
     Name(Name),
     Call(Function, Name),
     Steps(Place),
-    /// The word `deadlocked` where a condition must stand.
-    Deadlocked(Name),
+    /// The word `deadlocked` or `evicted` where a condition must stand.
+    Ending(Name),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -146,6 +155,31 @@ pub struct Chance {
 }
 
 #[derive(Debug)]
+pub struct Tries {
+    pub attack: Name,
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<Name>>,
+    /// `None` is `unlimited`.
+    pub limit: Option<u32>,
+}
+
+#[derive(Debug)]
+pub struct Duration {
+    /// An attack, a countermeasure or an action.
+    pub subject: Name,
+    /// `None` is `ALL`.
+    pub attackers: Option<Vec<Name>>,
+    pub value: Distribution<Expression>,
+}
+
+#[derive(Debug, Default)]
+pub struct Units {
+    pub currency: Option<String>,
+    pub scale: Option<Expression>,
+    pub time: Option<String>,
+}
+
+#[derive(Debug)]
 pub struct Attribute {
     pub name: Name,
     pub combiner: Combiner,
@@ -164,11 +198,26 @@ pub struct Behaviour {
     /// Its `begin attack`.
     pub opening: Place,
     pub attacker: Name,
-    /// Where `tries` is set, and its value unless that is `unlimited`.
-    pub tries: Option<(Place, Option<u32>)>,
+    pub settings: Settings,
     /// Empty if the attacker follows the diagram.
     pub states: Vec<Name>,
     pub transitions: Vec<Transition>,
+}
+
+/// What a behaviour sets beside its attacker, each with the place of the whole setting.
+#[derive(Debug, Default)]
+pub struct Settings {
+    pub choice: Option<(Place, Choice)>,
+    pub goals: Option<(Place, Vec<Goal>)>,
+    /// The limit is `None` for `unlimited`.
+    pub tries: Option<(Place, Option<u32>)>,
+    pub patience: Option<Expression>,
+}
+
+#[derive(Debug)]
+pub struct Goal {
+    pub node: Name,
+    pub worth: Option<Expression>,
 }
 
 #[derive(Debug)]

@@ -32,6 +32,30 @@ fn spelt_out(text: &str, is_spelt: impl Fn(char) -> bool) -> Cow<'_, str> {
     shown.into()
 }
 
+/// The text as one word of a POSIX shell's command line. Every command that risq prints for the
+/// user to type gets its words from here.
+pub fn shell_word(text: &str) -> Cow<'_, str> {
+    let is_plain =
+        |character: char| character.is_alphanumeric() || "_-+=.,:/@%".contains(character);
+    // zsh takes a word that starts with `=` for the name of a program.
+    if !text.is_empty() && !text.starts_with('=') && text.chars().all(is_plain) {
+        return text.into();
+    }
+    if !text.contains(is_command) {
+        return format!("'{}'", text.replace('\'', r"'\''")).into();
+    }
+    // Only `$'…'` can spell out a character that must not reach the terminal.
+    let mut word = String::from("$'");
+    for character in text.chars() {
+        if is_command(character) || matches!(character, '\'' | '\\') {
+            word.extend(character.to_string().bytes().map(|byte| format!("\\{byte:03o}")));
+        } else {
+            word.push(character);
+        }
+    }
+    (word + "'").into()
+}
+
 /// `a, b, c and 4 more`, if there are more than `most`.
 pub fn list(items: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
     let mut items = items.into_iter();

@@ -43,6 +43,7 @@ fn formulas(program: &Program) -> Vec<OpId> {
     wanted.extend(program.active.iter().chain(&program.variables).chain(&program.labels).copied());
     wanted
         .extend(program.attributes.iter().flat_map(|totals| [totals.value, totals.defender_value]));
+    wanted.extend(program.timing.iter().flat_map(|timing| [timing.time, timing.has_ended]));
     wanted.extend(program.queries.iter().flat_map(QueryOps::ops));
     wanted.ones().filter(|&id| !matches!(program.ops[id], Op::Bit(_))).collect()
 }

@@ -28,12 +28,14 @@ pub fn model(
     name_span: Span,
 ) -> TokenStream {
     let Accepted { model, program, .. } = accepted;
-    let (name, text) = (identifier(&model.name.text, name_span), &model.name.text);
+    let name = identifier(&model.name.text, name_span);
+    let text = &model.name.text;
     let doc = names::doc_or(&model.name, "A RisQFLan model.");
     let enums = names::enums(model, runtime);
     let source = embedded(source);
     let code = parse(&step_code(program));
-    let (words, attributes) = (program.words(), model.attributes.len());
+    let words = program.words();
+    let attributes = model.attributes.len();
     let defence_bytes =
         (0..model.nodes.len()).filter(|&node| !model.is_attack(node)).count().div_ceil(8);
     // The block hides every generated name from the user, and the module hides the user's from it.
@@ -95,14 +97,15 @@ fn step_code(program: &Program) -> String {
     let mut vector = vector::Vector::new(&inventory);
     let mut behaviours = String::new();
     for behaviour in &program.attackers {
-        let (groups, kernel) = (scalar.groups(behaviour), vector.kernel(behaviour));
+        let groups = scalar.groups(behaviour);
+        let kernel = vector.kernel(behaviour);
         let _ = write!(behaviours, "rt::Behaviour {{ groups: &[{groups}], kernel: {kernel} }},");
     }
     let mut formulas = String::new();
     for &op in &inventory.formulas {
         let _ = write!(
             formulas,
-            "rt::Formula {{ op: {op}, scalar: {}, vector: {} }},",
+            "rt::CompiledFormula {{ op: {op}, scalar: {}, vector: {} }},",
             scalar.formula(op),
             vector.formula(op)
         );

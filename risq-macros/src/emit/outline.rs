@@ -27,8 +27,10 @@ pub fn placements(inventory: &Inventory<'_>) -> (Vec<Placement>, usize) {
     let operands = program.ops.iter().flat_map(|op| op.operands());
     operands.chain(inventory.formulas.iter().copied()).for_each(|id| users[id] += 1);
 
-    let (mut placements, mut sizes, mut calls, mut remembered) =
-        (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut placements = Vec::new();
+    let mut sizes = Vec::new();
+    let mut calls = Vec::new();
+    let mut remembered = 0;
     for (id, op) in program.ops.iter().enumerate() {
         if !program.varies[id] {
             placements.push(Placement::Inline);

@@ -58,8 +58,9 @@ impl<'a> Scalar<'a> {
         let optional =
             |path: Option<String>| path.map_or("None".to_owned(), |path| format!("Some({path})"));
         let groups = behaviour.groups().map(|commands| {
-            let (weights, fits, update) =
-                (self.weights(commands), self.fits(commands), self.update(commands));
+            let weights = self.weights(commands);
+            let fits = self.fits(commands);
+            let update = self.update(commands);
             format!(
                 "rt::Group {{ weights: {weights}, fits: {}, update: {} }},",
                 optional(fits),
@@ -95,7 +96,9 @@ impl<'a> Scalar<'a> {
     }
 
     fn fits(&mut self, commands: &[Command]) -> Option<String> {
-        let (mut function, mut certain, mut terms) = (Function::default(), u8::MAX, String::new());
+        let mut function = Function::default();
+        let mut certain = u8::MAX;
+        let mut terms = String::new();
         for (place, command) in commands.iter().enumerate() {
             if self.program.ops[command.fits] != Op::Bool(true) {
                 certain &= !(1 << place);
@@ -115,8 +118,9 @@ impl<'a> Scalar<'a> {
         let mut arms = String::new();
         let mut outer = Function::default();
         for (place, command) in commands.iter().enumerate() {
-            let (mut arm, mut checks, mut writes) =
-                (Function::default(), String::new(), String::new());
+            let mut arm = Function::default();
+            let mut checks = String::new();
+            let mut writes = String::new();
             for (register, update) in self.program.computed_registers(command) {
                 let value = self.name(&mut arm, update);
                 let _ = write!(checks, "if !{value}.is_finite() {{ return false; }}");
@@ -128,7 +132,9 @@ impl<'a> Scalar<'a> {
                 );
             }
             for (bit, update) in self.program.computed_bits(command) {
-                let (value, word, shift) = (self.name(&mut arm, update), bit / 64, bit % 64);
+                let value = self.name(&mut arm, update);
+                let word = bit / 64;
+                let shift = bit % 64;
                 let _ = write!(
                     writes,
                     "s[{word}] = s[{word}] & {:#x}u64 | ({value} as u64) << {shift}u32;",
@@ -183,7 +189,8 @@ impl<'a> Scalar<'a> {
 
     /// All functions, as items.
     pub fn finish(mut self) -> String {
-        let (values, words) = (self.remembered, self.remembered.div_ceil(64));
+        let values = self.remembered;
+        let words = self.remembered.div_ceil(64);
         let mut imports = format!("type Memory = rt::Memory<{values}, {words}>;\n");
         while let Some(id) = self.unwritten.pop() {
             let mut function = Function { has_moment: true, ..Function::default() };
@@ -233,10 +240,8 @@ impl<'a> Scalar<'a> {
             }
             let remembers = self.placements[id] != Placement::Function;
             function.needs_memory |= remembers;
-            let (moment, memory) = (
-                if function.has_moment { "t" } else { "rt::Moment::START" },
-                if remembers { ", m" } else { "" },
-            );
+            let moment = if function.has_moment { "t" } else { "rt::Moment::START" };
+            let memory = if remembers { ", m" } else { "" };
             function.body.bind(typed(format!("super::op{id}(s, c, {moment}{memory})")))
         };
         function.names.insert(id, name.clone());
@@ -306,6 +311,7 @@ impl<'a> Scalar<'a> {
             | Op::Literal(_)
             | Op::Parameter(_)
             | Op::Present(_)
+            | Op::Assumed(_)
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are named without an operation")

@@ -38,7 +38,8 @@ impl<'a> Vector<'a> {
             return "None".to_owned();
         };
         self.kernels += 1;
-        let (name, updates) = (format!("kernel{}", self.kernels), !update.code.is_empty());
+        let name = format!("kernel{}", self.kernels);
+        let updates = !update.code.is_empty();
         let functions = self.choose(&choice) + &self.update(&update);
         let _ = writeln!(
             self.items,
@@ -83,7 +84,8 @@ impl<'a> Vector<'a> {
         } else {
             ("Number", "rt::Numbers<S>")
         };
-        let (rest, result) = (format!("t: rt::Moment) -> {lanes}"), format!("v{}", kernel.result));
+        let rest = format!("t: rt::Moment) -> {lanes}");
+        let result = format!("v{}", kernel.result);
         let function = self.function("evaluate", &rest, &kernel.code, &result);
         let _ = writeln!(
             self.items,

@@ -22,7 +22,7 @@ impl File {
         match read(&path) {
             Ok(content) => {
                 let opened = risq_language::open(content, &path)
-                    .map_err(|error| syn::Error::new(span, error))?;
+                    .map_err(|error| syn::Error::new(span, error.render(&path)))?;
                 Ok(Self { path, span, opened })
             }
             Err(error) => Err(syn::Error::new(span, unreadable(&path, written, &error))),

@@ -2,8 +2,8 @@
 
 use super::model::Model;
 use super::state::State;
-use crate::core::machine::Machine;
-use crate::engines::exact::StateSpace;
+use risq_engines::core::machine::Machine;
+use risq_engines::exact::StateSpace;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -12,6 +12,14 @@ use std::marker::PhantomData;
 /// A counter is a variable or total that steps only add to or subtract from. One that nothing else
 /// depends on is left out, since it could make the chain infinite: in every state here it reads as
 /// its initial value.
+///
+/// ```
+/// # risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/office.bbt"));
+/// let chain = risq::Scenario::<Office>::default().explore(&risq::Exact::new())?;
+/// let total: f64 = chain.successors(0).map(|(_, probability)| probability).sum();
+/// assert!((total - 1.0).abs() < 1e-12);
+/// # Ok::<(), risq::Error>(())
+/// ```
 pub struct Chain<M: Model> {
     machine: Machine,
     graph: StateSpace,

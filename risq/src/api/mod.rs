@@ -1,4 +1,4 @@
-//! The typed face of the library: thin generic wrappers over `Machine` and `Plan`.
+//! The typed face of the library: thin generic wrappers that let the compiler check the names of a request.
 
 pub mod chain;
 pub mod decisions;

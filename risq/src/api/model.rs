@@ -1,8 +1,10 @@
 //! The traits that the macros implement.
 
-use crate::core::executable::Compiled;
+use crate::runtime::LoadedModel;
+use risq_engines::core::executable::Compiled;
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
+use std::sync::Arc;
 
 /// A compiled model. [`risqflan!`](crate::risqflan) and [`include_risqflan!`](crate::include_risqflan)
 /// implement it; do not implement it yourself, since it may gain items.
@@ -78,3 +80,17 @@ pub type Variable<M> = <M as Model>::Variable;
 pub type Attribute<M> = <M as Model>::Attribute;
 /// The enum of a model's parameters.
 pub type Parameter<M> = <M as Model>::Parameter;
+
+impl LoadedModel {
+    /// The model that a macro compiled.
+    ///
+    /// ```
+    /// risq::risqflan! { begin model Door begin attack nodes Open end attack nodes end model }
+    ///
+    /// assert_eq!(risq::runtime::LoadedModel::of::<Door>().name(), "Door");
+    /// ```
+    #[must_use]
+    pub fn of<M: Model>() -> Self {
+        Self::of_executable(Arc::clone(M::compiled().executable()))
+    }
+}

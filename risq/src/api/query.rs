@@ -2,9 +2,8 @@
 
 use super::model::{Model, Named};
 use super::state::State;
-use crate::core::machine::Machine;
-use crate::core::question::{Measure, Probe, Question, Steps, Timing};
-use risq_language::model::AnalysisSettings;
+use risq_engines::core::machine::Machine;
+use risq_engines::core::question::{Measure, Probe, Question, Steps, Timing};
 use risq_language::program::OpId;
 use std::fmt;
 use std::marker::PhantomData;
@@ -15,6 +14,16 @@ use std::sync::Arc;
 ///
 /// The exact engine cannot see what a closure reads, so with one it keeps every counter in the
 /// state. Prefer the other constructors where they serve.
+///
+/// ```
+/// # risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/office.bbt"));
+/// use risq::{Node, Property};
+///
+/// let both = Property::<Office>::condition("both", |state| {
+///     state.has(Node::<Office>::Phish) && state.has(Node::<Office>::Guess)
+/// });
+/// # Ok::<(), risq::Error>(())
+/// ```
 #[must_use]
 pub struct Property<M: Model>(Measure, PhantomData<fn() -> M>);
 
@@ -85,6 +94,16 @@ impl<M: Model> Property<M> {
 }
 
 /// When to look at the state, and which properties to look at.
+///
+/// ```
+/// # risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/office.bbt"));
+/// use risq::{Exact, Node, Property, Query, Study};
+///
+/// let cost = Property::<Office>::value(risq::Attribute::<Office>::Cost);
+/// let query = Query::when(Property::node(Node::<Office>::Steal)).property(cost);
+/// println!("{}", Study::new().query(query).exact(&Exact::new())?);
+/// # Ok::<(), risq::Error>(())
+/// ```
 #[must_use]
 pub struct Query<M: Model> {
     timing: Timing,
@@ -104,7 +123,8 @@ impl<M: Model> Query<M> {
         Self::new(Timing::Steps(Steps { from, to, by }))
     }
 
-    /// `when …`: in the first state where the property is not 0.
+    /// `when …`: in the first state where the property is not 0. It reports `P(reached)`, and so needs no
+    /// further property.
     pub fn when(condition: Property<M>) -> Self {
         Self::new(Timing::When(condition.0))
     }
@@ -124,13 +144,8 @@ impl<M: Model> Query<M> {
         Self { timing, measures: Vec::new(), model: PhantomData }
     }
 
-    pub(crate) fn into_question(self, number: usize) -> Question {
-        Question {
-            number,
-            timing: self.timing,
-            measures: self.measures,
-            settings: AnalysisSettings::default(),
-        }
+    pub(super) fn into_question(self) -> Question {
+        Question::internal(self.timing, self.measures)
     }
 }
 

@@ -3,26 +3,42 @@
 use super::chain::Chain;
 use super::model::{Model, Named};
 use super::state::State;
-use crate::core::hooks::Hooks;
-use crate::core::machine::{Branches, Machine};
-use crate::core::workers::Workers;
-use crate::engines::exact::{Slice, StateSpace};
-use crate::engines::trace::{self, Deadlocks, Trace};
-use crate::presentation::draw;
-use crate::presentation::export::export;
-use crate::studies::Plan;
-use crate::{Error, Exact, Export, ExportFormat, PictureFormat};
-use rand::{Rng, SeedableRng};
+use crate::runtime::{LoadedModel, Request};
+use crate::trace::{Deadlocks, Trace};
+use crate::{Cancel, Error, Estimate, Exact, Export, ExportFormat, PictureFormat, Progress};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use risq_language::binding::Binding;
+use risq_engines::core::machine::{Branches, Machine};
+use risq_engines::core::workers::Workers;
+use risq_engines::exact::{Slice, StateSpace};
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::OnceLock;
+
+const VALID: &str = "the scenario was checked when it was made";
 
 /// A model with its attacker and parameter values chosen, which makes it a Markov chain.
 ///
 /// The default has the model's default attacker and parameters.
+///
+/// ```
+/// # risq::include_risqflan!(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/models/office.bbt"));
+/// use risq::{Attacker, Node, Parameter, Scenario};
+///
+/// let scenario = Scenario::<Office>::new(Attacker::<Office>::Thief, &[(Parameter::<Office>::Lure, 0.4)])?;
+/// for step in scenario.run(7).take(10) {
+///     let step = step?;
+///     println!("{}: {}", step.action, step.state.has(Node::<Office>::Steal));
+/// }
+/// println!("{}", scenario.trace(7, 10)?);
+/// # Ok::<(), risq::Error>(())
+/// ```
 pub struct Scenario<M: Model> {
+    /// For this scenario alone, which is the machine's.
+    request: Request,
     machine: Machine,
+    /// The machine with the strategy of a `best` attacker, which is searched for when a step first needs it.
+    player: OnceLock<Machine>,
     model: PhantomData<fn() -> M>,
 }
 
@@ -33,9 +49,9 @@ pub struct Step<M: Model> {
     pub action: &'static str,
     /// Whether the attempt was detected.
     pub detected: bool,
-    /// For an `attempt`, whether it succeeded.
+    /// For an `attempt`, whether it succeeded. It is `None` if an eviction or patience has cut the attempt short.
     pub succeeded: Option<bool>,
-    /// The probability of this step from the state before it.
+    /// The probability of this step from the state before it. Where durations are drawn, it is that of the whole transition.
     pub probability: f64,
     /// The state after it.
     pub state: State<M>,
@@ -58,14 +74,32 @@ impl<M: Model> Scenario<M> {
     /// [`Error::InvalidScenario`] if a value puts a rate or probability out of range, or makes the
     /// initial state break a constraint.
     pub fn new(attacker: M::Attacker, parameters: &[(M::Parameter, f64)]) -> Result<Self, Error> {
-        let mut binding = Binding::new(&M::compiled().executable().model);
-        for &(parameter, value) in parameters {
-            binding.parameters[parameter.index()] = value;
-        }
+        let request = LoadedModel::of::<M>().request().attacker(attacker.name());
+        Self::of(
+            parameters
+                .iter()
+                .fold(request, |request, &(parameter, value)| request.set(parameter.name(), value)),
+        )
+    }
+
+    fn of(request: Request) -> Result<Self, Error> {
         Ok(Self {
-            machine: Machine::new(M::compiled().executable(), attacker.index(), binding)?,
+            machine: request.plan()?.machine(0)?,
+            player: OnceLock::new(),
+            request,
             model: PhantomData,
         })
+    }
+
+    fn player(&self) -> Result<&Machine, Error> {
+        if !self.machine.lacks_strategy() {
+            return Ok(&self.machine);
+        }
+        if let Some(known) = self.player.get() {
+            return Ok(known);
+        }
+        let found = self.request.plan()?.player(&self.machine, &Estimate::new().into())?;
+        Ok(self.player.get_or_init(|| found))
     }
 
     /// This scenario with these defensive nodes brought in.
@@ -75,7 +109,8 @@ impl<M: Model> Scenario<M> {
     /// [`Error::InvalidRequest`] for an attack, and [`Error::InvalidScenario`] if the initial state
     /// then breaks a constraint.
     pub fn with(self, defences: impl IntoIterator<Item = M::Node>) -> Result<Self, Error> {
-        self.deciding(defences, true)
+        let names = Vec::from_iter(defences.into_iter().map(Named::name));
+        Self::of(self.request.undecided(&names).with(names))
     }
 
     /// This scenario with these defensive nodes left out.
@@ -84,17 +119,31 @@ impl<M: Model> Scenario<M> {
     ///
     /// Those of [`with`](Self::with).
     pub fn without(self, defences: impl IntoIterator<Item = M::Node>) -> Result<Self, Error> {
-        self.deciding(defences, false)
+        let names = Vec::from_iter(defences.into_iter().map(Named::name));
+        Self::of(self.request.undecided(&names).without(names))
     }
 
-    fn deciding(
-        self,
-        defences: impl IntoIterator<Item = M::Node>,
-        is_present: bool,
-    ) -> Result<Self, Error> {
-        let mut plan = Plan::of(&self.machine);
-        defences.into_iter().try_for_each(|node| plan.decide(node.index(), is_present))?;
-        Ok(Self { machine: plan.machine(0)?, model: PhantomData })
+    /// This scenario, starting from what is known. After `init`, these attacks are activated likewise, in this
+    /// order, and these countermeasures are triggered and charged.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidRequest`] for a defence or an absent countermeasure, and
+    /// [`Error::InvalidScenario`] if the initial state then breaks a constraint.
+    pub fn assume(self, nodes: impl IntoIterator<Item = M::Node>) -> Result<Self, Error> {
+        Self::of(self.request.assume(nodes.into_iter().map(Named::name)))
+    }
+
+    /// Calls `hook` as long work, such as [`explore`](Self::explore), advances: often, and from any thread.
+    #[must_use]
+    pub fn on_progress(self, hook: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { request: self.request.on_progress(hook), ..self }
+    }
+
+    /// Stops such work with [`Error::Cancelled`] when `cancel` is raised.
+    #[must_use]
+    pub fn cancel_with(self, cancel: &Cancel) -> Self {
+        Self { request: self.request.cancel_with(cancel), ..self }
     }
 
     /// The attacker.
@@ -116,18 +165,20 @@ impl<M: Model> Scenario<M> {
     }
 
     /// Every step on offer in a state, in the order of the transitions; none at a deadlock.
-    /// Several steps may lead to the same state.
+    /// Several steps may lead to the same state. A `best` attacker has only the steps of the move that it chooses.
     ///
     /// # Errors
     ///
-    /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] for a state from a
-    /// scenario so different that it means nothing here.
+    /// [`Error::Effect`] if an effect is not finite, [`Error::Unsolved`] if durations are drawn, and
+    /// [`Error::InvalidRequest`] for a state from a scenario so different that it means nothing here.
     pub fn successors(&self, state: &State<M>) -> Result<Vec<Step<M>>, Error> {
-        if !state.belongs_to(&self.machine) {
+        self.machine.require_fixed_durations()?;
+        let machine = self.player()?;
+        if !state.belongs_to(machine) {
             return Err(Error::request("the state belongs to another scenario"));
         }
         let mut branches = Branches::default();
-        let offered = branches.find(&self.machine, state.words()).iter();
+        let offered = state.with_words(machine, |words| branches.find(machine, words)).iter();
         offered.map(|(command, probability)| self.take(*state, command, probability)).collect()
     }
 
@@ -149,7 +200,7 @@ impl<M: Model> Scenario<M> {
     /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] if the trace
     /// would grow too large to hold.
     pub fn trace(&self, seed: u64, steps: u64) -> Result<Trace, Error> {
-        trace::trace(&self.machine, None, seed, steps, &Hooks::default())
+        Ok(self.request.traces(seed, steps)?.remove(0))
     }
 
     /// Follows `runs` runs for up to `steps` steps each, and counts where and why they deadlock.
@@ -158,10 +209,10 @@ impl<M: Model> Scenario<M> {
     ///
     /// [`Error::Effect`] if an effect is not finite, and [`Error::InvalidRequest`] if `runs` is 0.
     pub fn deadlocks(&self, runs: u64, steps: u64, seed: u64) -> Result<Deadlocks, Error> {
-        trace::survey(&self.machine, runs, steps, seed, &Hooks::default())
+        Ok(self.request.deadlocks(Some(runs), steps, seed)?.remove(0))
     }
 
-    /// Builds the Markov chain.
+    /// Builds the whole Markov chain, which is within any [`Exact::delta`].
     ///
     /// # Errors
     ///
@@ -173,29 +224,28 @@ impl<M: Model> Scenario<M> {
                 "the optimal attacker has a decision process and no chain; use `export`",
             ));
         }
-        let (slice, workers) = (Slice::without_counters(&self.machine), Workers::new(None)?);
-        let graph = StateSpace::build(&self.machine, &slice, options, &workers, &Hooks::default())?;
-        Ok(Chain::new(self.machine.clone(), graph))
+        let machine = self.player()?;
+        let slice = Slice::without_counters(machine);
+        let graph =
+            StateSpace::build(machine, &slice, options, &Workers::new(None)?, &self.request.hooks)?;
+        Ok(Chain::new(machine.clone(), graph))
     }
 
-    /// The Markov chain for another checker, with the labels of the model's `exportDTMC` block, a
-    /// label for each node, and `deadlocked`. Counters that neither the behaviour nor a label reads
-    /// become rewards. `options` limits the chain, if it has to be built. With [`Exact::optimal`] it is the
-    /// decision process, in any format but the PRISM language.
+    /// The Markov chain for another checker. See [`Request::export`].
     ///
     /// # Errors
     ///
     /// [`Error::TooManyStates`] or [`Error::OutOfMemory`] if the chain is too large, and
     /// [`Error::Effect`] if an effect is not finite.
     pub fn export(&self, format: ExportFormat, options: &Exact) -> Result<Export, Error> {
-        export(&self.machine, format, options, &Hooks::default())
+        self.request.export(format, options)
     }
 
     /// The attack-defence diagram, with this scenario's attributes, detection rates and
     /// effectiveness on the nodes.
     #[must_use]
     pub fn draw_diagram(&self, format: PictureFormat) -> String {
-        draw::diagram(&self.machine, &[], format)
+        self.draw_marked([], format)
     }
 
     /// The diagram with these nodes marked, such as the steps of an attack, and the others faint.
@@ -205,25 +255,22 @@ impl<M: Model> Scenario<M> {
         nodes: impl IntoIterator<Item = M::Node>,
         format: PictureFormat,
     ) -> String {
-        draw::diagram(&self.machine, &Vec::from_iter(nodes.into_iter().map(Named::index)), format)
+        let marked = Vec::from_iter(nodes.into_iter().map(Named::name));
+        self.request.draw_diagram(&marked, format).expect(VALID)
     }
 
     /// The attacker's states and transitions, with their actions, rates, guards and effects.
     #[must_use]
     pub fn draw_behaviour(&self, format: PictureFormat) -> String {
-        draw::behaviour(&self.machine, format)
+        self.request.draw_behaviour(format).expect(VALID)
     }
 
-    fn take(
-        &self,
-        mut state: State<M>,
-        command: usize,
-        probability: f64,
-    ) -> Result<Step<M>, Error> {
-        self.machine.apply(command, state.words_mut())?;
-        let (succeeded, command) =
-            (self.machine.attempt_succeeds(command), self.machine.command(command));
-        let action = &self.machine.behaviour().actions[command.transition];
+    fn take(&self, state: State<M>, command: usize, probability: f64) -> Result<Step<M>, Error> {
+        let state = state.after(self.player()?, command)?;
+        let succeeded = self.machine.attempt_succeeds(command);
+        let command = self.machine.command(command);
+        let behaviour = &M::compiled().executable().program.attackers[self.machine.attacker_index];
+        let action = &behaviour.actions[command.transition];
         Ok(Step { action, detected: command.detected, succeeded, probability, state })
     }
 }
@@ -232,11 +279,12 @@ impl<M: Model> Iterator for Run<'_, M> {
     type Item = Result<Step<M>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let state = self.state.take()?;
-        let (command, probability) = self
-            .branches
-            .find(&self.scenario.machine, state.words())
-            .choose(self.random.next_u32())?;
+        let mut state = self.state.take()?;
+        let machine = match self.scenario.player() {
+            Ok(machine) => machine,
+            Err(error) => return Some(Err(error)),
+        };
+        let (command, probability) = state.draw(machine, &mut self.branches, &mut self.random)?;
         let step = self.scenario.take(state, command, probability);
         self.state = step.as_ref().ok().map(|step| step.state);
         Some(step)
@@ -252,7 +300,12 @@ impl<M: Model> Default for Scenario<M> {
 
 impl<M: Model> Clone for Scenario<M> {
     fn clone(&self) -> Self {
-        Self { machine: self.machine.clone(), model: PhantomData }
+        Self {
+            request: self.request.clone(),
+            machine: self.machine.clone(),
+            player: self.player.clone(),
+            model: PhantomData,
+        }
     }
 }
 

@@ -2,26 +2,25 @@
 
 use super::model::Model;
 use super::study::Study;
-use crate::core::executable::Executable;
-use risq_language::source::Source;
+use crate::runtime::LoadedModel;
+use risq_engines::core::executable::Executable;
+
+pub use risq_engines::simulation::audit::{Audit, Choices};
 
 /// The model's own study, run by the evaluator as the `risq` command would.
 pub fn evaluated<M: Model>() -> Study<M> {
-    evaluating(M::compiled().executable().source.clone())
+    let source = M::compiled().executable().source.clone();
+    let accepted = risq_language::analyse(&source).expect("the macro accepted this text");
+    Study::of(&LoadedModel::of_executable(Executable::new(source, accepted, None).into()))
 }
 
-/// A study of any valid text, run by the evaluator. The names of `M` mean nothing in it.
+/// A study of any valid text, run by the evaluator. The names of `M` stand for those that are spelt alike.
 ///
 /// # Panics
 ///
 /// If the text has errors.
 pub fn of_text<M: Model>(text: &str) -> Study<M> {
-    evaluating(Source::from_text(text.to_owned()))
-}
-
-fn evaluating<M: Model>(source: Source) -> Study<M> {
-    let accepted = risq_language::analyse(&source).expect("the text is a valid model");
-    Study::of_executable(Box::leak(Box::new(Executable::new(source, accepted, None))))
+    Study::of(&LoadedModel::parse(text).expect("the text is a valid model"))
 }
 
 /// For each attacker, whether the macro generated a vector kernel.
@@ -31,4 +30,21 @@ pub fn kernels<M: Model>() -> Vec<bool> {
     (0..executable.model.attackers.len())
         .map(|attacker| executable.step_code(attacker).is_some())
         .collect()
+}
+
+/// Audits a way of stepping in each scenario of the study.
+///
+/// # Panics
+///
+/// If the study is invalid, or a step breaks the definition outright.
+pub fn audit<M: Model>(study: &Study<M>, audit: Audit<'_>) -> Vec<Vec<Choices>> {
+    let plan = study.request.plan().expect("the study is valid");
+    let machine = |scenario| plan.machine(scenario).expect("the scenario is valid");
+    (0..plan.scenarios()).map(|scenario| audit.run(&machine(scenario))).collect()
+}
+
+/// How many flags the states of the study's model have.
+#[must_use]
+pub fn flags<M: Model>(study: &Study<M>) -> usize {
+    study.request.plan().expect("the study is valid").executable.program.flags.len()
 }

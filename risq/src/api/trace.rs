@@ -3,6 +3,6 @@
 //! [`Scenario::trace`](crate::Scenario::trace) and [`Scenario::deadlocks`](crate::Scenario::deadlocks)
 //! make them. `Display` shows them as the `simulate` command does.
 
-pub use crate::engines::trace::{
-    Blocked, Change, Choice, Deadlock, Deadlocks, Moment, Obstacle, Reason, Trace,
+pub use risq_studies::trace::{
+    Blocked, Change, Choice, Deadlock, Deadlocks, Moment, Obstacle, Pending, Reason, Trace,
 };

@@ -1,14 +1,13 @@
 //! The `attacks` command.
 
 use super::context::Context;
-use super::options::{Scenarios, Threads, attribute, node};
+use super::options::{Scenarios, Threads};
 use super::printing::Printing;
 use super::values::count;
 use crate::Error;
-use crate::studies::Plan;
-use crate::studies::attacks::{self, DEFAULT_TOP, Request};
+use crate::runtime::Request;
 use clap::Args;
-use risq_language::model::Model;
+use risq_studies::attacks::DEFAULT_TOP;
 
 #[derive(Args)]
 #[group(skip)]
@@ -16,7 +15,7 @@ pub(super) struct Options {
     #[command(flatten)]
     scenarios: Scenarios,
     #[command(flatten)]
-    reading: Reading,
+    diagram: DiagramOptions,
     #[command(flatten)]
     threads: Threads,
     /// How many attacks to list
@@ -28,8 +27,8 @@ pub(super) struct Options {
 
 /// What to read off the diagram alone.
 #[derive(Args)]
-pub(super) struct Reading {
-    /// The attack to reach, or the defence to switch off [default: the roots]
+pub(super) struct DiagramOptions {
+    /// The attack to reach, or the defence to switch off [default: the attacker's goals, or the roots]
     #[arg(long, value_name = "NODE")]
     pub goal: Option<String>,
     /// Judge attacks on the diagram alone: by the least total of an attribute, or by probability
@@ -40,20 +39,16 @@ pub(super) struct Reading {
     max_nodes: Option<u64>,
 }
 
-impl Reading {
-    pub fn request(&self, model: &Model) -> Result<Request, Error> {
-        let by = self.by.as_deref().filter(|&by| by != "probability");
-        Ok(Request {
-            goal: self.goal.as_deref().map(|name| node(model, name)).transpose()?,
-            by: by.map(|name| attribute(model, name)).transpose()?,
-            max_nodes: self.max_nodes,
-            ..Request::default()
-        })
+impl DiagramOptions {
+    pub fn apply(&self, mut request: Request) -> Request {
+        request.options.goal.clone_from(&self.goal);
+        request.options.by = self.by.clone().filter(|by| by != "probability");
+        request.options.max_nodes = self.max_nodes;
+        request
     }
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = Plan { cluster: None, ..options.scenarios.shared_plan(&options.threads, context)? };
-    let request = Request { top: options.top, ..options.reading.request(&plan.executable.model)? };
-    options.printing.analyse(context, || attacks::run(&plan, request))
+    let request = options.threads.apply(options.scenarios.request(context)?, context);
+    options.printing.analyse(context, || options.diagram.apply(request).top(options.top).attacks())
 }

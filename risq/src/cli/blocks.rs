@@ -6,7 +6,7 @@ use super::export::Pending;
 use super::printing::{Format, format_of};
 use super::provenance::{self, Kind};
 use super::{estimate, simulate};
-use crate::studies::Plan;
+use crate::runtime::Request;
 use crate::{Error, Exact, ExportFormat};
 use risq_language::model::{Export, Simulate};
 use std::path::Path;
@@ -15,18 +15,18 @@ use std::path::Path;
 type Job<'a> = Box<dyn FnOnce() -> Result<(), Error> + 'a>;
 
 pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), Error> {
-    let model = &context.executable.model;
-    let plan = options.selection.plan(context)?;
-    let (mut jobs, only_queries) =
-        (Vec::new(), options.selection.asks() || options.sampling.optimal);
-    if !plan.questions.is_empty() {
-        jobs.push(analysis(options, &plan, context)?);
+    let model = context.declarations();
+    let request = options.selection.request(context)?;
+    let only_queries = options.selection.asks() || options.sampling.optimal;
+    let mut jobs = Vec::new();
+    if !request.plan()?.questions.is_empty() {
+        jobs.push(analysis(options, &request, context)?);
     }
     if let Some(block) = model.simulate.as_ref().filter(|_| !only_queries) {
-        jobs.extend(simulation(block, options, &plan, context)?);
+        jobs.extend(simulation(block, options, &request, context)?);
     }
     if let Some(block) = model.export.as_ref().filter(|_| !only_queries) {
-        jobs.extend(export(block, options, &plan, jobs.is_empty(), context)?);
+        jobs.extend(export(block, options, &request, jobs.is_empty(), context)?);
     }
     if jobs.is_empty() {
         return Err(Error::request(
@@ -51,35 +51,41 @@ pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), 
 
 fn analysis<'a>(
     options: &'a estimate::Options,
-    plan: &'a Plan,
+    request: &'a Request,
     context: &'a Context,
 ) -> Result<Job<'a>, Error> {
     let output = options.printing.open(context)?;
-    Ok(Box::new(move || options.answer(plan, output, context)))
+    Ok(Box::new(move || options.answer(request, output, context)))
 }
 
 fn simulation<'a>(
     block: &'a Simulate,
     options: &estimate::Options,
-    plan: &'a Plan,
+    request: &'a Request,
     context: &'a Context,
 ) -> Result<Option<Job<'a>>, Error> {
+    let plan = request.plan()?;
     if !plan.questions.is_empty() && plan.scenarios() > simulate::MOST_SCENARIOS {
         context.warn("the simulate block is left out, because the sweep is too large to trace");
         return Ok(None);
     }
-    simulate::check(plan)?;
-    let (printing, file) = (&options.printing, block.file.as_deref().map(Path::new));
-    let is_table = printing.format() == Format::Table;
+    simulate::check(request)?;
+    let printing = &options.printing;
+    let file = block.file.as_deref().map(Path::new);
+    let format = match printing.format() {
+        Format::Json => Some(simulate::Format::Json),
+        Format::Markdown => Some(simulate::Format::Markdown),
+        Format::Table | Format::Csv => None,
+    };
     let (output, format) = match file {
         Some(path) => {
             (context.models_output(path, Kind::Trace, options.sampling.force)?, format_of(file))
         }
-        None if plan.questions.is_empty() => (
-            printing.open(context)?,
-            (printing.format() == Format::Json).then_some(simulate::Format::Json),
-        ),
-        None if is_table || printing.output.is_some() => (context.output(None)?, None),
+        None if plan.questions.is_empty() => (printing.open(context)?, format),
+        None if printing.output.is_some() => (context.output(None)?, None),
+        None if matches!(printing.format(), Format::Table | Format::Markdown) => {
+            (context.output(None)?, format)
+        }
         // A trace after JSON or CSV would spoil it for the program that reads it.
         None => {
             context.warn("the simulate block names no file, so it is left out of JSON and CSV");
@@ -89,7 +95,7 @@ fn simulation<'a>(
     let settings =
         simulate::TraceOptions { seed: options.sampling.precision.seed, ..Default::default() };
     Ok(Some(Box::new(move || {
-        simulate::write(plan, &settings, None, format, output)?;
+        simulate::write(request, &settings, None, format, output)?;
         if let Some(file) = file {
             context.console.say(&format!("wrote a run to {}\n", shown(file)));
         }
@@ -101,7 +107,7 @@ fn simulation<'a>(
 fn export<'a>(
     block: &'a Export,
     options: &'a estimate::Options,
-    plan: &Plan,
+    request: &Request,
     is_alone: bool,
     context: &'a Context,
 ) -> Result<Option<Job<'a>>, Error> {
@@ -111,14 +117,14 @@ fn export<'a>(
         // It serves to give the `export` command its labels.
         return Ok(None);
     }
-    if !is_alone && plan.scenarios() > 1 {
+    if !is_alone && request.plan()?.scenarios() > 1 {
         context.warn("the exportDTMC block is left out, because its file holds only one scenario");
         return Ok(None);
     }
     if let Some(path) = file.filter(|_| output.is_none() && !options.sampling.force) {
         provenance::check(path, Kind::Export)?;
     }
-    let pending = Pending::open(plan, ExportFormat::Prism, file, context)?;
+    let pending = Pending::open(request, ExportFormat::Prism, file, context)?;
     Ok(Some(Box::new(move || {
         pending.write(&Exact::new(), context)?;
         if let Some(file) = file {

@@ -2,11 +2,9 @@
 
 use super::context::Context;
 use super::defend::Buying;
-use super::options::{Scenarios, Threads};
+use super::options::{Scenarios, Smart, Threads};
 use super::precision::Precision;
-use crate::Error;
-use crate::presentation::brief;
-use crate::studies::dossier::Request;
+use crate::{Error, Estimate};
 use clap::Args;
 use std::io::Write;
 use std::path::PathBuf;
@@ -19,6 +17,8 @@ pub(super) struct Options {
     #[command(flatten)]
     scenarios: Scenarios,
     #[command(flatten)]
+    smart: Smart,
+    #[command(flatten)]
     precision: Precision,
     #[command(flatten)]
     threads: Threads,
@@ -28,17 +28,13 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let (mut plan, model) =
-        (options.scenarios.shared_plan(&options.threads, context)?, &context.executable.model);
-    if !options.scenarios.names_attackers() {
-        plan.attackers.extend(
-            (0..model.attackers.len()).filter(|&attacker| attacker != model.default_attacker),
-        );
-    }
     let request =
-        Request { price: options.buying.request(model)?, sampling: options.precision.settings() };
+        context.shared(options.threads.apply(options.scenarios.request(context)?, context));
     let output = context.leads().then(|| context.output(options.output.as_deref())).transpose()?;
-    let page = brief::write(&plan, &request)?;
+    let page = options
+        .buying
+        .apply(request)
+        .brief(&Estimate { is_optimal: options.smart.optimal, ..options.precision.settings() })?;
     let Some(mut output) = output else { return Ok(()) };
     output.write_all(page.as_bytes())?;
     output.finish()

@@ -6,19 +6,13 @@ use super::{
     sensitivity, simulate,
 };
 use crate::Error;
-use clap::{Parser, Subcommand};
-
-#[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true)]
-pub(super) struct Arguments {
-    #[command(subcommand)]
-    command: Option<Command>,
-    #[command(flatten)]
-    blocks: estimate::Options,
-}
+use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
 
 #[derive(Subcommand)]
-enum Command {
+pub(super) enum Command {
+    /// With no command, the model's own blocks are run.
+    #[command(skip)]
+    Blocks(estimate::Options),
     /// Estimate the queries from simulated runs, with confidence intervals
     Estimate(estimate::Options),
     /// Build the Markov chain and solve the queries exactly
@@ -45,37 +39,50 @@ enum Command {
     Export(export::Options),
 }
 
-pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<(), Error> {
-    match &arguments.command {
-        None => blocks::run(&arguments.blocks, context),
-        Some(Command::Estimate(options)) => estimate::run(options, context),
-        Some(Command::Exact(options)) => exact::run(options, context),
-        Some(Command::Attacks(options)) => attacks::run(options, context),
-        Some(Command::Routes(options)) => routes::run(options, context),
-        Some(Command::Defend(options)) => defend::run(options, context),
-        Some(Command::Sensitivity(options)) => sensitivity::run(options, context),
-        Some(Command::Loss(options)) => loss::run(options, context),
-        Some(Command::Brief(options)) => brief::run(options, context),
-        Some(Command::Simulate(options)) => simulate::run(options, context),
-        Some(Command::Draw(options)) => draw::run(options, context),
-        Some(Command::Report(options)) => report::run(options, context),
-        Some(Command::Export(options)) => export::run(options, context),
+impl Command {
+    /// The commands and options of a model binary.
+    pub fn grammar() -> clap::Command {
+        let program = clap::Command::new("risq").version(env!("CARGO_PKG_VERSION"));
+        Self::augment_subcommands(estimate::Options::augment_args(program))
+            .args_conflicts_with_subcommands(true)
+    }
+
+    pub fn of(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        match matches.subcommand() {
+            Some(_) => Self::from_arg_matches(matches),
+            None => estimate::Options::from_arg_matches(matches).map(Self::Blocks),
+        }
+    }
+}
+
+pub(super) fn run(command: &Command, context: &Context) -> Result<(), Error> {
+    match command {
+        Command::Blocks(options) => blocks::run(options, context),
+        Command::Estimate(options) => estimate::run(options, context),
+        Command::Exact(options) => exact::run(options, context),
+        Command::Attacks(options) => attacks::run(options, context),
+        Command::Routes(options) => routes::run(options, context),
+        Command::Defend(options) => defend::run(options, context),
+        Command::Sensitivity(options) => sensitivity::run(options, context),
+        Command::Loss(options) => loss::run(options, context),
+        Command::Brief(options) => brief::run(options, context),
+        Command::Simulate(options) => simulate::run(options, context),
+        Command::Draw(options) => draw::run(options, context),
+        Command::Report(options) => report::run(options, context),
+        Command::Export(options) => export::run(options, context),
     }
 }
 
 /// What the other ranks of a cluster job do meanwhile.
-pub(super) fn assist(arguments: &Arguments, context: &Context) -> Result<(), Error> {
-    match &arguments.command {
-        None => estimate::assist(&arguments.blocks, context),
-        Some(Command::Estimate(options)) => estimate::assist(options, context),
-        Some(Command::Report(options)) => report::assist(options, context),
-        Some(
-            Command::Routes(_)
-            | Command::Defend(_)
-            | Command::Sensitivity(_)
-            | Command::Loss(_)
-            | Command::Brief(_),
-        ) => run(arguments, context),
-        Some(_) => Ok(()),
+pub(super) fn assist(command: &Command, context: &Context) -> Result<(), Error> {
+    match command {
+        Command::Blocks(options) | Command::Estimate(options) => estimate::assist(options, context),
+        Command::Report(options) => report::assist(options, context),
+        Command::Routes(_)
+        | Command::Defend(_)
+        | Command::Sensitivity(_)
+        | Command::Loss(_)
+        | Command::Brief(_) => run(command, context),
+        _ => Ok(()),
     }
 }

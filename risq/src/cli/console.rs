@@ -63,6 +63,7 @@ fn new_bar(progress: Progress) -> ProgressBar {
         Phase::Solving => ("solving", ""),
         Phase::Searching => ("searching", " rounds"),
         Phase::Sweeping => ("sweeping", " analyses"),
+        _ => ("working", ""),
     };
     let template = match progress.total {
         Some(_) => {

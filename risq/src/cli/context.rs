@@ -2,40 +2,38 @@
 
 use super::console::Console;
 use super::destination::{Destination, shown};
-use super::forecast::{CompileTime, Forecast};
+use super::interrupts;
 use super::output::{Drafts, Output};
 use super::provenance::{self, Kind};
-use super::signals;
-use super::status::INTERRUPTED;
-use crate::core::cluster::Cluster;
-use crate::core::executable::Executable;
-use crate::core::hooks::Hooks;
-use crate::engines::simulation::EventLog;
-use crate::studies::{self, Engine, Plan};
-use crate::{Cancel, Error, Method, Results};
+use crate::runtime::{Engine, LoadedModel, Request};
+use crate::{Error, Method, Progress, Results};
+use risq_engines::core::cluster::Cluster;
+use risq_engines::core::hooks::Hooks;
+use risq_engines::core::option_names::OptionName;
+use risq_engines::simulation::EventLog;
+use risq_language::model::Model;
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-/// Signals this close together count as one: `timeout` signals both a process and its group.
-const ECHO: Duration = Duration::from_millis(200);
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A file with one of these extensions would not open, whatever risq wrote to it.
 const FOREIGN: [&str; 8] = ["docx", "gif", "jpeg", "jpg", "ods", "pdf", "png", "xlsx"];
 
+/// Hears how an analysis by this method advances, and says whether to give it up for compiled code.
+pub type GivesUp = Arc<dyn Fn(Method, Progress) -> bool + Send + Sync>;
+
 pub(super) struct Context {
-    pub executable: &'static Executable,
+    pub model: LoadedModel,
     pub console: Arc<Console>,
     /// Cancelled by Ctrl-C, and reporting to the progress bar.
     pub hooks: Hooks,
     pub cluster: Option<Arc<Cluster>>,
     /// Overrides all other settings of threads, under an MPI library that allows only one.
     pub threads: Option<usize>,
-    /// Present if a long analysis may be given up for compiled code.
-    pub compile_time: Option<CompileTime>,
-    abandoned_at: Cell<Option<f64>>,
+    pub gives_up: Option<GivesUp>,
+    has_given_up: Arc<AtomicBool>,
     has_failed: Cell<bool>,
     model_file: Option<PathBuf>,
     drafts: Drafts,
@@ -43,23 +41,17 @@ pub(super) struct Context {
 }
 
 impl Context {
-    pub fn new(executable: &'static Executable, model_file: Option<&Path>) -> Self {
+    pub fn new(model: LoadedModel, model_file: Option<&Path>) -> Self {
         let console = Arc::new(Console::new());
-        let mut hooks = Hooks::default();
-        if console.shows_progress() {
-            let console = Arc::clone(&console);
-            hooks.progress = Some(Arc::new(move |progress| console.show_progress(progress)));
-        }
         let drafts = Drafts::default();
-        catch_interrupts(hooks.cancel.clone(), drafts.clone(), Arc::clone(&console));
         Self {
-            executable,
+            model,
+            hooks: Hooks { option_names: Some(flag), ..interrupts::hooks(&console, &drafts) },
             console,
-            hooks,
             cluster: None,
             threads: None,
-            compile_time: None,
-            abandoned_at: Cell::default(),
+            gives_up: None,
+            has_given_up: Arc::default(),
             has_failed: Cell::default(),
             model_file: model_file.and_then(|file| file.canonicalize().ok()),
             drafts,
@@ -67,40 +59,60 @@ impl Context {
         }
     }
 
-    /// Runs the command's main analysis, which must come before anything is written.
-    pub fn study(
-        &self,
-        plan: &Plan,
-        engine: Engine<'_>,
-        logs: &mut [EventLog<'_>],
-    ) -> Result<Results, Error> {
-        // A log may have reached its reader already, so its runs cannot be taken back. A search never runs compiled code.
-        let gains =
-            logs.is_empty() && !(engine.is_optimal() && engine.method() == Method::Estimate);
-        self.watch(plan, gains.then(|| engine.method()), |plan| studies::run(plan, engine, logs))
+    /// What the model declares.
+    pub fn declarations(&self) -> &Model {
+        &self.model.executable.model
     }
 
-    /// Like [`study`](Self::study), for any analysis. `method` is absent if compiling would not speed it up.
+    /// A request that signals cancel, and that reports to the progress bar.
+    pub fn request(&self) -> Request {
+        let mut request = self.model.request().keep_going();
+        request.hooks = self.hooks.clone();
+        request
+    }
+
+    /// The request, for all ranks to work on together.
+    pub fn shared(&self, mut request: Request) -> Request {
+        request.cluster = self.cluster.clone();
+        request
+    }
+
+    /// Answers the queries. This must come before anything is written.
+    pub fn answer(
+        &self,
+        request: &Request,
+        engine: &Engine,
+        logs: &mut [EventLog<'_>],
+    ) -> Result<Results, Error> {
+        // A log may have reached its reader already, so its runs cannot be taken back.
+        self.watch(request, logs.is_empty().then_some(engine), |request| {
+            request.answer(engine, logs)
+        })
+    }
+
+    /// Does an analysis that may be given up for compiled code. `engine` is absent if it runs none of the model's code.
     pub fn watch<T>(
         &self,
-        plan: &Plan,
-        method: Option<Method>,
-        analyse: impl FnOnce(&Plan) -> Result<T, Error>,
+        request: &Request,
+        engine: Option<&Engine>,
+        analyse: impl FnOnce(&Request) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let Some((compile_time, method)) = self.compile_time.clone().zip(method) else {
-            return analyse(plan);
+        // A search for a strategy never runs compiled code.
+        let engine =
+            engine.filter(|engine| !(engine.is_optimal() && engine.method() == Method::Estimate));
+        let Some((gives_up, method)) = self.gives_up.clone().zip(engine.map(Engine::method)) else {
+            return analyse(request);
         };
-        let forecast = Arc::new(Forecast::new(compile_time, method));
-        let (mut plan, watcher, hooks) = (plan.clone(), Arc::clone(&forecast), plan.hooks.clone());
-        plan.hooks.progress = Some(Arc::new(move |progress| {
+        let hooks = self.hooks.clone();
+        let has_given_up = Arc::clone(&self.has_given_up);
+        let answer = analyse(&request.clone().on_progress(move |progress| {
             hooks.report(progress.phase, progress.done, progress.total);
-            if !hooks.cancel.is_cancelled() && watcher.observe(progress) {
+            if !hooks.cancel.is_cancelled() && gives_up(method, progress) {
+                has_given_up.store(true, Ordering::Relaxed);
                 hooks.cancel.cancel();
             }
         }));
-        let results = analyse(&plan);
-        self.abandoned_at.set(forecast.verdict());
-        if forecast.verdict().is_some() { Err(Error::Cancelled) } else { results }
+        if self.has_given_up() { Err(Error::Cancelled) } else { answer }
     }
 
     /// Whether this process prints: it is alone, or rank 0.
@@ -108,9 +120,9 @@ impl Context {
         self.cluster.as_ref().is_none_or(|cluster| cluster.leads())
     }
 
-    /// If the analysis was given up for compiled code, how many seconds it had left.
-    pub fn abandoned_at(&self) -> Option<f64> {
-        self.abandoned_at.get()
+    /// Whether the analysis was given up for compiled code.
+    pub fn has_given_up(&self) -> bool {
+        self.has_given_up.load(Ordering::Relaxed)
     }
 
     /// Like [`output`](Self::output), for a path that is written in the model.
@@ -165,14 +177,19 @@ impl Context {
     }
 }
 
-/// The first signal asks the work to stop, and the second quits.
-fn catch_interrupts(cancel: Cancel, drafts: Drafts, console: Arc<Console>) {
-    let mut first = None;
-    signals::catch(move || {
-        cancel.cancel();
-        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-            console.clear_progress();
-            drafts.discard_and_exit(INTERRUPTED.into());
-        }
-    });
+fn flag(option: OptionName) -> &'static str {
+    match option {
+        OptionName::Ask => "`--ask`",
+        OptionName::Bounds => "`exact --delta 0.001`",
+        OptionName::Diagram => "`--by`",
+        OptionName::Goal => "`--goal`",
+        OptionName::MaxNodes => "`--max-nodes`",
+        OptionName::MaxStates => "`--max-states`",
+        OptionName::Optimum => "`exact --optimal`",
+        OptionName::Presence => "`--with` and `--without`",
+        OptionName::Query => "`--query`",
+        OptionName::Search => "`estimate --optimal`",
+        OptionName::Vary => "`--vary NAME=low:high`",
+        OptionName::Within => "`--within`",
+    }
 }

@@ -1,14 +1,12 @@
 //! The `defend` command.
 
 use super::context::Context;
-use super::objective::Objective;
-use super::options::attribute;
+use super::objective::ObjectiveOptions;
 use super::printing::Printing;
 use super::values::number;
 use crate::Error;
-use crate::studies::defend::{self, Request};
+use crate::runtime::Request;
 use clap::Args;
-use risq_language::model::Model;
 
 #[derive(Args)]
 #[group(skip)]
@@ -17,7 +15,7 @@ pub(super) struct Options {
     #[command(flatten)]
     buying: Buying,
     #[command(flatten)]
-    objective: Objective,
+    objective: ObjectiveOptions,
     #[command(flatten)]
     printing: Printing,
 }
@@ -33,18 +31,16 @@ pub(super) struct Buying {
 }
 
 impl Buying {
-    /// The attribute and the budget, if there is anything to buy.
-    pub fn request(&self, model: &Model) -> Result<Option<(usize, Option<f64>)>, Error> {
-        self.price.as_deref().map(|name| Ok((attribute(model, name)?, self.budget))).transpose()
+    pub fn apply(&self, mut request: Request) -> Request {
+        request.options.price.clone_from(&self.price);
+        request.options.budget = self.budget;
+        request
     }
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let (plan, model) =
-        (options.objective.selection.shared_plan(context)?, &context.executable.model);
-    let (price, budget) = options.buying.request(model)?.expect("the option is required");
-    let request = Request { price, budget, aim: options.objective.aim(model)? };
-    options.printing.analyse(context, || {
-        context.watch(&plan, options.objective.method(), |plan| defend::run(plan, &request))
-    })
+    let request = options.buying.apply(options.objective.request(context)?);
+    options
+        .printing
+        .analyse(context, || options.objective.analyse(&request, context, Request::defend))
 }

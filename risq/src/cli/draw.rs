@@ -1,9 +1,8 @@
 //! The `draw` command.
 
 use super::context::Context;
-use super::options::{Scenarios, node};
+use super::options::Scenarios;
 use super::printing::format_of;
-use crate::presentation::draw;
 use crate::{Error, PictureFormat};
 use clap::{Args, ValueEnum};
 use std::io::Write;
@@ -49,21 +48,13 @@ enum Format {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.scenarios.plan(context)?;
-    if plan.scenarios() != 1 {
-        return Err(Error::request(
-            "a picture shows one scenario: name one attacker and one value for each parameter, \
-             or use `report` to compare several",
-        ));
-    }
+    let request = options.scenarios.request(context)?;
     let format = match options.format.or_else(|| format_of(options.output.as_deref())) {
         Some(Format::Svg) | None => PictureFormat::Svg,
         Some(Format::Dot) => PictureFormat::Dot,
         Some(Format::PlainDot) => PictureFormat::PlainDot,
     };
-    let machine = plan.machine(0)?;
-    let marked: Vec<usize> =
-        options.mark.iter().map(|name| node(machine.model(), name)).collect::<Result<_, _>>()?;
+    let marked = Vec::from_iter(options.mark.iter().map(String::as_str));
     if !marked.is_empty()
         && (matches!(options.subject, Subject::Behaviour) || format == PictureFormat::PlainDot)
     {
@@ -71,8 +62,8 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     }
     let mut output = context.output(options.output.as_deref())?;
     let picture = match options.subject {
-        Subject::Diagram => draw::diagram(&machine, &marked, format),
-        Subject::Behaviour => draw::behaviour(&machine, format),
+        Subject::Diagram => request.draw_diagram(&marked, format)?,
+        Subject::Behaviour => request.draw_behaviour(format)?,
     };
     output.write_all(picture.as_bytes())?;
     output.finish()

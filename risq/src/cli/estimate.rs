@@ -1,15 +1,15 @@
 //! The `estimate` command.
 
 use super::context::Context;
-use super::options::Selection;
+use super::options::{Selection, Within};
 use super::output::Output;
 use super::precision::Precision;
 use super::printing::{Printing, Verbosity};
 use super::provenance::Kind;
-use crate::engines::simulation::EventLog;
-use crate::studies::{self, Engine, Plan};
+use crate::runtime::Request;
 use crate::{Error, Estimate, Results};
 use clap::Args;
+use risq_engines::simulation::EventLog;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -17,6 +17,8 @@ use std::path::{Path, PathBuf};
 pub(super) struct Options {
     #[command(flatten)]
     pub selection: Selection,
+    #[command(flatten)]
+    within: Within,
     #[command(flatten)]
     pub sampling: Sampling,
     #[command(flatten)]
@@ -30,7 +32,7 @@ pub(super) struct Sampling {
     #[command(flatten)]
     pub precision: Precision,
     /// Let the attacker choose its moves well; without --exact, a search gives a lower bound on the optimum
-    #[arg(long, conflicts_with = "logs")]
+    #[arg(long)]
     pub optimal: bool,
     /// Write every run to this CSV event log [default: the model's]
     #[arg(long, value_name = "FILE")]
@@ -44,14 +46,19 @@ pub(super) struct Sampling {
 pub(super) struct LogFile(Output, Vec<usize>);
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.selection.plan(context)?;
+    let request = options.within.apply(options.selection.request(context)?)?;
     let output = options.printing.open(context)?;
-    options.answer(&plan, output, context)
+    options.answer(&request, output, context)
 }
 
 impl Options {
-    pub fn answer(&self, plan: &Plan, output: Output, context: &Context) -> Result<(), Error> {
-        let results = self.sampling.estimate(plan, context)?;
+    pub fn answer(
+        &self,
+        request: &Request,
+        output: Output,
+        context: &Context,
+    ) -> Result<(), Error> {
+        let results = self.sampling.estimate(request, context)?;
         self.verbosity.explain(&results, context);
         self.printing.print(&results, output, context)
     }
@@ -59,37 +66,35 @@ impl Options {
 
 /// Does this rank's share of what [`run`] does on rank 0.
 pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> {
-    options.sampling.assist(&options.selection.plan(context)?, context)
+    options.sampling.assist(&options.within.apply(options.selection.request(context)?)?, context)
 }
 
 impl Sampling {
     /// Does this rank's share of [`estimate`](Self::estimate).
-    pub fn assist(&self, plan: &Plan, context: &Context) -> Result<(), Error> {
-        if !plan.questions.is_empty() && self.log_paths(plan).is_empty() {
-            let plan = Plan { cluster: context.cluster.clone(), ..plan.clone() };
-            studies::run(&plan, Engine::Estimate(&self.settings()), &mut [])?;
+    pub fn assist(&self, request: &Request, context: &Context) -> Result<(), Error> {
+        if !request.plan()?.questions.is_empty() && self.log_paths(request)?.is_empty() {
+            context.shared(request.clone()).estimate(&self.settings())?;
         }
         Ok(())
     }
 
-    /// Estimates the plan, and writes its event logs.
-    pub fn estimate(&self, plan: &Plan, context: &Context) -> Result<Results, Error> {
+    /// Estimates the queries, and writes its event logs.
+    pub fn estimate(&self, request: &Request, context: &Context) -> Result<Results, Error> {
         let is_chosen = self.force || self.logs.is_some();
-        let open = |(path, queries)| {
-            Ok(LogFile(context.models_output(path, Kind::EventLog, is_chosen)?, queries))
+        let open = |(path, queries): (PathBuf, _)| {
+            Ok(LogFile(context.models_output(&path, Kind::EventLog, is_chosen)?, queries))
         };
         let mut files =
-            self.log_paths(plan).into_iter().map(open).collect::<Result<Vec<_>, Error>>()?;
+            self.log_paths(request)?.into_iter().map(open).collect::<Result<Vec<_>, Error>>()?;
         if context.cluster.is_some() && !files.is_empty() {
             context.warn("one process writes an event log, so rank 0 does all the work");
         }
-        let plan =
-            &Plan { cluster: context.cluster.clone().filter(|_| files.is_empty()), ..plan.clone() };
+        let request = if files.is_empty() { &context.shared(request.clone()) } else { request };
         let mut logs: Vec<EventLog<'_>> = files
             .iter_mut()
             .map(|LogFile(output, queries)| EventLog::new(queries.clone(), output))
             .collect();
-        let results = context.study(plan, Engine::Estimate(&self.settings()), &mut logs)?;
+        let results = context.answer(request, &self.settings().into(), &mut logs)?;
         drop(logs);
         files.into_iter().try_for_each(|LogFile(output, _)| output.finish())?;
         Ok(results)
@@ -99,16 +104,17 @@ impl Sampling {
         Estimate { is_optimal: self.optimal, ..self.precision.settings() }
     }
 
-    fn log_paths<'a>(&'a self, plan: &'a Plan) -> Vec<(&'a Path, Vec<usize>)> {
-        let mut paths: Vec<(&Path, Vec<usize>)> = Vec::new();
-        for question in plan.questions.iter().filter(|_| !self.optimal) {
-            let own = question.settings.logs.as_deref().map(Path::new);
+    fn log_paths(&self, request: &Request) -> Result<Vec<(PathBuf, Vec<usize>)>, Error> {
+        let mut paths: Vec<(PathBuf, Vec<usize>)> = Vec::new();
+        for question in &request.plan()?.questions {
+            // The model's log is of the attacker as modelled, and other runs must not replace it.
+            let own = question.settings.logs.as_deref().filter(|_| !self.optimal).map(Path::new);
             let Some(path) = self.logs.as_deref().or(own) else { continue };
             match paths.iter_mut().find(|(other, _)| *other == path) {
                 Some((_, queries)) => queries.push(question.number),
-                None => paths.push((path, vec![question.number])),
+                None => paths.push((path.to_owned(), vec![question.number])),
             }
         }
-        paths
+        Ok(paths)
     }
 }

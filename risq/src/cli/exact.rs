@@ -1,10 +1,9 @@
 //! The `exact` command.
 
 use super::context::Context;
-use super::options::Selection;
+use super::options::{Selection, Within};
 use super::printing::{Printing, Verbosity};
 use super::values::count;
-use crate::studies::Engine;
 use crate::{Error, Exact};
 use clap::Args;
 
@@ -14,9 +13,11 @@ pub(super) struct Options {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
+    within: Within,
+    #[command(flatten)]
     size: Size,
     /// Leave out improbable states, and give proved bounds of this width
-    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true, conflicts_with = "optimal")]
+    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
     delta: Option<f64>,
     /// Let the attacker choose its moves as well as can be, and give its plan
     #[arg(long)]
@@ -35,17 +36,11 @@ pub(super) struct Size {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.selection.plan(context)?;
+    let request = options.within.apply(options.selection.request(context)?)?;
     let output = options.printing.open(context)?;
-    let results = context.study(
-        &plan,
-        Engine::Exact(&Exact {
-            is_optimal: options.optimal,
-            delta: options.delta,
-            ..options.size.settings()
-        }),
-        &mut [],
-    )?;
+    let settings =
+        Exact { is_optimal: options.optimal, delta: options.delta, ..options.size.settings() };
+    let results = context.answer(&request, &settings.into(), &mut [])?;
     options.verbosity.explain(&results, context);
     options.printing.print(&results, output, context)
 }

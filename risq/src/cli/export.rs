@@ -6,9 +6,7 @@ use super::exact::Size;
 use super::options::Scenarios;
 use super::output::Output;
 use super::printing::format_of;
-use crate::core::machine::Machine;
-use crate::presentation::export::export;
-use crate::studies::Plan;
+use crate::runtime::Request;
 use crate::{Error, Exact, ExportFormat};
 use clap::{Args, ValueEnum};
 use std::io::Write;
@@ -46,14 +44,15 @@ enum Format {
 
 /// An export whose files are open.
 pub(super) struct Pending {
-    machine: Machine,
+    request: Request,
     format: ExportFormat,
     output: Output,
     labels: Option<Output>,
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let (plan, path) = (options.scenarios.plan(context)?, options.output.as_deref());
+    let request = options.scenarios.request(context)?;
+    let path = options.output.as_deref();
     let is_tra = path.and_then(Path::extension).is_some_and(|extension| extension == "tra");
     let format = match options.format.or_else(|| format_of(path)) {
         None if is_tra => {
@@ -67,31 +66,29 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
         Some(Format::StormExplicit) => ExportFormat::StormExplicit,
         Some(Format::Drn) => ExportFormat::Drn,
     };
-    Pending::open(&plan, format, path, context)?
+    Pending::open(&request, format, path, context)?
         .write(&Exact { is_optimal: options.optimal, ..options.size.settings() }, context)
 }
 
 impl Pending {
     pub fn open(
-        plan: &Plan,
+        request: &Request,
         format: ExportFormat,
         path: Option<&Path>,
         context: &Context,
     ) -> Result<Self, Error> {
-        if plan.scenarios() != 1 {
-            return Err(Error::request(format!(
-                "an export holds one chain, but that is {} scenarios; \
-                 choose one attacker and one value for each parameter",
-                plan.scenarios()
-            )));
-        }
-        let machine = plan.machine(0)?;
+        request.only_machine("an export holds one chain")?;
         let labels = format.has_label_file().then(|| context.output(Some(&label_path(path)?)));
-        Ok(Self { machine, format, labels: labels.transpose()?, output: context.output(path)? })
+        Ok(Self {
+            request: request.clone(),
+            format,
+            labels: labels.transpose()?,
+            output: context.output(path)?,
+        })
     }
 
     pub fn write(mut self, limits: &Exact, context: &Context) -> Result<(), Error> {
-        let export = export(&self.machine, self.format, limits, &context.hooks)?;
+        let export = self.request.export(self.format, limits)?;
         write!(self.output, "{export}")?;
         self.output.flush()?;
         // Both files are written in full before either takes its place.

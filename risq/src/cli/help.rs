@@ -1,10 +1,10 @@
 //! The part of `--help` that describes the model.
 
-use crate::core::words::shortest;
-use crate::presentation::text::paragraph;
 use clap::Command;
+use risq_engines::core::words::shortest;
 use risq_language::model::{Model, Name, Query, QueryForm};
 use risq_language::text::list;
+use risq_studies::render::text::paragraph;
 
 const MOST_PROPERTIES_LISTED: usize = 12;
 

@@ -1,71 +1,150 @@
-//! The command line for a model that the `risq` command has read from a file, and that the evaluator
-//! runs. Not part of the API.
+//! The command line of the `risq` command, which names a model's file. Not part of the API.
+//!
+//! Its grammar is that of a model binary, with a place for the file in each command. So `risq exact M.bbt` and
+//! `risq run M.bbt exact` come to the same arguments as `exact` does for a binary.
 
-use super::commands::Arguments;
 use super::context::Context;
-use super::forecast::CompileTime;
-use super::{ranks, session};
+pub use super::context::GivesUp;
+use super::{commands, help, ranks, session};
 use crate::Cancel;
-use crate::core::executable::Executable;
-use clap::CommandFactory;
-use risq_language::Accepted;
-use risq_language::source::Source;
+use crate::runtime::LoadedModel;
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use std::ffi::OsString;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::PathBuf;
 
-/// The variable in which the `risq` command tells a compiled model where its file is.
-pub const MODEL_FILE: &str = "RISQ_MODEL_FILE";
+/// The variable which tells a compiled model that its arguments are those of the `risq` command.
+pub const IS_HOSTED: &str = "RISQ_HOSTED";
 
-/// What can turn the model into a program.
-pub trait Compiler: Send + Sync {
-    /// How long that would take; `None` if it cannot be done.
-    fn seconds(&self) -> Option<f64>;
-    /// Compiles the model and becomes its program, so it returns only if that fails. `seconds_left`
-    /// is how long the evaluator would have taken.
-    fn take_over(&self, seconds_left: f64, cancel: &Cancel);
-}
+const FILE: &str = "MODEL.bbt";
+const RUN: &str = "run";
+const COMPILE: &str = "compile";
+const NO_COMPILE: &str = "no-compile";
 
-/// One use of the `risq` command.
-pub struct Invocation<'a> {
+/// An analysis of a model file.
+pub struct Invocation {
     /// The model's file, which no output may replace.
-    pub file: &'a Path,
-    /// What the user typed before the arguments, such as `risq run Office.bbt`.
-    pub name: &'a str,
-    /// As a model binary would get them.
-    pub arguments: &'a [OsString],
-    /// The command's own options, which are shown in the help but are not among the `arguments`.
-    pub own_options: Vec<clap::Arg>,
-    /// Without one, the evaluator does the job however long it takes.
-    pub compiler: Option<Arc<dyn Compiler>>,
+    pub file: PathBuf,
+    /// Whether to compile the model, if the user has said.
+    pub compiles: Option<bool>,
+    /// Those of a model binary, and more.
+    matches: ArgMatches,
 }
 
-/// The commands and options of a model binary.
-#[must_use]
-pub fn grammar() -> clap::Command {
-    Arguments::command()
-}
-
-/// Runs the command line, and returns its exit status.
-#[must_use]
-pub fn run(source: Source, accepted: Accepted, invocation: Invocation<'_>) -> u8 {
-    let Invocation { file, name, arguments, own_options, compiler } = invocation;
-    let executable: &Executable = Box::leak(Box::new(Executable::new(source, accepted, None)));
-    let own_options = own_options.into_iter().map(|option| option.global(true));
-    let grammar = grammar().bin_name(name).args(own_options);
-    let words = || [OsString::from(name)].into_iter().chain(arguments.iter().cloned());
-    let new_context = || Context::new(executable, Some(file));
-
-    // Ranks would each decide for themselves, and then wait for each other for ever.
-    if let Some(compiler) = compiler.filter(|_| !ranks::is_launched()) {
-        let asked = Arc::clone(&compiler);
-        let mut context = new_context();
-        context.compile_time = Some(Arc::new(move || asked.seconds()) as CompileTime);
-        let status = session::run(&context, grammar.clone(), words());
-        let Some(seconds_left) = context.abandoned_at() else { return status };
-        let context = new_context();
-        compiler.take_over(seconds_left, &context.hooks.cancel);
-        return session::run(&context, grammar, words());
+/// Reads `words` by the commands of `own` and those of a model. A `model` describes itself in their help.
+///
+/// # Errors
+///
+/// If the words are wrong, or ask for help.
+pub fn parse(
+    own: Command,
+    words: &[OsString],
+    model: Option<&LoadedModel>,
+) -> Result<(ArgMatches, Option<Invocation>), clap::Error> {
+    let mut grammar = commands::Command::grammar();
+    if let Some(model) = model {
+        grammar = help::describe(grammar, &model.executable.model);
     }
-    ranks::with_cluster(new_context(), |context| session::run(&context, grammar, words()))
+    let with_file = |file_is_first: bool| {
+        let direct =
+            grammar.get_subcommands().map(|command| add_file(command.clone(), file_is_first));
+        let run =
+            grammar.clone().name(RUN).display_name("risq").args_conflicts_with_subcommands(false);
+        let run = run.about("Run the model's own analysis, or any command given after the file");
+        let all = [add_file(run, true)].into_iter().chain(direct);
+        own.clone().subcommands(all.zip(10..).map(|(command, place)| command.display_order(place)))
+    };
+    // What `draw` is to draw may stand on either side of the file.
+    let matches = with_file(false).try_get_matches_from(words);
+    let matches = matches
+        .or_else(|mistake| with_file(true).try_get_matches_from(words).map_err(|_| mistake))?;
+
+    let Some((name, given)) = matches.subcommand() else { return Ok((matches, None)) };
+    if name != RUN && grammar.find_subcommand(name).is_none() {
+        return Ok((matches, None));
+    }
+    let is_typed = |option: &Arg| {
+        given.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine)
+    };
+    if name == RUN && given.subcommand().is_some() && grammar.get_arguments().any(is_typed) {
+        return Err(Command::new("risq run <MODEL.bbt> [COMMAND] [OPTIONS]")
+            .error(ErrorKind::ArgumentConflict, "put the command before its options"));
+    }
+    let compiles = match [COMPILE, NO_COMPILE].map(|flag| given.get_flag(flag)) {
+        [true, true] => {
+            return Err(clap::Error::raw(
+                ErrorKind::ArgumentConflict,
+                "--compile and --no-compile contradict each other\n",
+            ));
+        }
+        [false, false] => None,
+        [compiles, _] => Some(compiles),
+    };
+    let file = given.get_one::<PathBuf>(FILE).expect("the file is required").clone();
+    let invocation =
+        Invocation { file, compiles, matches: if name == RUN { given } else { &matches }.clone() };
+    Ok((matches, Some(invocation)))
+}
+
+fn add_file(command: Command, is_first: bool) -> Command {
+    let others = command.get_positionals().count();
+    let file =
+        Arg::new(FILE).help("The model file").required(true).value_parser(value_parser!(PathBuf));
+    let flag = |name, help| {
+        Arg::new(name)
+            .long(name)
+            .action(ArgAction::SetTrue)
+            .help(help)
+            .global(true)
+            .display_order(900)
+    };
+    command
+        .mut_args(|other| {
+            if other.is_positional() { other.index(1 + usize::from(is_first)) } else { other }
+        })
+        .arg(file.index(if is_first { 1 } else { 1 + others }))
+        .arg(flag(
+            COMPILE,
+            "Compile the model first, which needs cargo [default: if the job is long]",
+        ))
+        .arg(flag(NO_COMPILE, "Never compile the model, nor use a compiled one"))
+}
+
+impl Invocation {
+    /// Does the analysis, and returns its exit status.
+    #[must_use]
+    pub fn run(&self, model: &LoadedModel) -> u8 {
+        ranks::with_cluster(self.context(model), |context| self.run_in(&context))
+    }
+
+    /// Like `run`, unless the analysis is given up. Then it returns a flag that the next signal raises.
+    ///
+    /// # Errors
+    ///
+    /// If it was given up.
+    pub fn run_or_give_up(&self, model: &LoadedModel, gives_up: GivesUp) -> Result<u8, Cancel> {
+        // Ranks would each decide for themselves, and then wait for each other for ever.
+        if super::launcher::is_launched() {
+            return Ok(self.run(model));
+        }
+        let mut context = self.context(model);
+        context.gives_up = Some(gives_up);
+        let status = self.run_in(&context);
+        if context.has_given_up() { Err(self.context(model).hooks.cancel) } else { Ok(status) }
+    }
+
+    fn context(&self, model: &LoadedModel) -> Context {
+        Context::new(model.clone(), Some(&self.file))
+    }
+
+    fn run_in(&self, context: &Context) -> u8 {
+        session::run(context, commands::Command::of(&self.matches))
+    }
+}
+
+/// How many operations the model's program has, which tells how long it takes to compile.
+#[must_use]
+pub fn operations(model: &LoadedModel) -> usize {
+    model.executable.program.ops.len()
 }

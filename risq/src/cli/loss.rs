@@ -1,12 +1,11 @@
 //! The `loss` command.
 
 use super::context::Context;
-use super::options::{Scenarios, Threads};
+use super::options::{Scenarios, Smart, Threads};
 use super::precision::Precision;
 use super::printing::Printing;
 use super::values::numbers;
-use crate::studies::loss;
-use crate::{Error, Method};
+use crate::{Error, Estimate};
 use clap::Args;
 
 #[derive(Args)]
@@ -19,6 +18,8 @@ pub(super) struct Options {
     #[command(flatten)]
     scenarios: Scenarios,
     #[command(flatten)]
+    smart: Smart,
+    #[command(flatten)]
     precision: Precision,
     #[command(flatten)]
     threads: Threads,
@@ -27,7 +28,8 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.scenarios.shared_plan(&options.threads, context)?;
+    let request =
+        context.shared(options.threads.apply(options.scenarios.request(context)?, context));
     let amounts = options.over.iter().map(|text| {
         numbers(text).map_err(|reason| Error::request(format!("--over {text}: {reason}")))
     });
@@ -35,8 +37,10 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     if options.scenarios.names_attackers() && context.leads() {
         context.warn("the loss is that of all attackers together, so --attacker changes nothing");
     }
-    let settings = options.precision.settings();
+    let settings = Estimate { is_optimal: options.smart.optimal, ..options.precision.settings() };
     options.printing.analyse(context, || {
-        context.watch(&plan, Some(Method::Estimate), |plan| loss::run(plan, &over, &settings))
+        context.watch(&request, Some(&settings.clone().into()), |request| {
+            request.loss(&over, &settings)
+        })
     })
 }

@@ -13,9 +13,10 @@ mod draw;
 mod estimate;
 mod exact;
 mod export;
-mod forecast;
 mod help;
 pub mod hosted;
+mod interrupts;
+mod launcher;
 mod loss;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -36,7 +37,8 @@ mod status;
 mod values;
 
 use crate::Model;
-use crate::core::executable::Compiled;
+use crate::runtime::LoadedModel;
+use commands::Command;
 use context::Context;
 use std::process::ExitCode;
 
@@ -44,17 +46,29 @@ use std::process::ExitCode;
 ///
 /// The status is 0 when done, 1 if the analysis failed, 2 for wrong usage and 130 after Ctrl-C or a
 /// signal to terminate.
+///
+/// ```no_run
+/// risq::risqflan! { begin model Door begin attack nodes Open end attack nodes end model }
+///
+/// fn main() -> std::process::ExitCode {
+///     risq::main::<Door>()
+/// }
+/// ```
 #[must_use]
 pub fn main<M: Model>() -> ExitCode {
-    ExitCode::from(run(M::compiled()))
+    ExitCode::from(run(LoadedModel::of::<M>()))
 }
 
 // Kept out of the model's crate, which then has no command line to compile.
 #[inline(never)]
-fn run(compiled: &'static Compiled) -> u8 {
-    let file = std::env::var_os(hosted::MODEL_FILE);
-    let context = Context::new(compiled.executable(), file.as_ref().map(std::path::Path::new));
-    ranks::with_cluster(context, |context| {
-        session::run(&context, hosted::grammar(), std::env::args_os())
-    })
+fn run(model: LoadedModel) -> u8 {
+    if std::env::var_os(hosted::IS_HOSTED).is_some() {
+        let words = Vec::from_iter(std::env::args_os());
+        if let Ok((_, Some(invocation))) = hosted::parse(clap::Command::new("risq"), &words, None) {
+            return invocation.run(&model);
+        }
+    }
+    let matches = help::describe(Command::grammar(), &model.executable.model).try_get_matches();
+    let parsed = matches.and_then(|matches| Command::of(&matches));
+    ranks::with_cluster(Context::new(model, None), |context| session::run(&context, parsed))
 }

@@ -1,12 +1,12 @@
 //! Ranks that reach each other through MPI.
 
 use crate::Cancel;
-use crate::core::cluster::{Cluster, Network};
 use mpi::Threading;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives};
+use risq_engines::core::cluster::{Cluster, Network};
 use std::thread::{self, ThreadId};
 
 /// Keeps MPI open until it is dropped, on the thread that opened it.
@@ -29,8 +29,8 @@ pub(super) fn open() -> Option<Session> {
 
 impl Session {
     pub fn cluster(&self, signal: Cancel) -> Cluster {
-        let (world, network) =
-            (SimpleCommunicator::world(), World { main_thread: thread::current().id() });
+        let world = SimpleCommunicator::world();
+        let network = World { main_thread: thread::current().id() };
         Cluster::new(Box::new(network), world.rank() as usize, world.size() as usize, signal)
     }
 }
@@ -54,7 +54,8 @@ impl Network for World {
         world.all_gather_into(&message.len(), &mut lengths[..]);
         let mut messages: Vec<Vec<u8>> =
             lengths.iter().map(|&length| Vec::with_capacity(length)).collect();
-        let (round, longest) = ((1 << 28) / ranks, lengths.iter().copied().max().unwrap_or(0));
+        let round = (1 << 28) / ranks;
+        let longest = lengths.iter().copied().max().unwrap_or(0);
         for start in (0..longest).step_by(round) {
             let part = |length: usize| start.min(length)..(start + round).min(length);
             let counts: Vec<i32> =

@@ -1,13 +1,13 @@
 //! The options that choose the objective of `defend` and `sensitivity`.
 
-use super::attacks::Reading;
+use super::attacks::DiagramOptions;
+use super::context::Context;
 use super::exact::Size;
 use super::options::Selection;
 use super::precision::{self, Precision};
-use crate::studies::objective::Aim;
-use crate::{Error, Estimate, Exact, Method};
+use crate::runtime::{Engine, Objective, Request};
+use crate::{Error, Estimate, Exact};
 use clap::Args;
-use risq_language::model::Model;
 
 const OF_QUERIES: [&str; 4] = ["query", "ask", "exact", "optimal"];
 
@@ -19,45 +19,55 @@ const OF_QUERIES: [&str; 4] = ["query", "ask", "exact", "optimal"];
     "query" => option.help("The objective is this query's P(reached), or its first property at the last step [default: 1]"),
     _ => option,
 }))]
-pub(super) struct Objective {
+pub(super) struct ObjectiveOptions {
     #[command(flatten)]
-    pub selection: Selection,
-    /// Solve the query exactly, in place of estimating it
+    selection: Selection,
+    /// Solve the query exactly, even where that is not cheap
     #[arg(long, conflicts_with_all = precision::IDS)]
     exact: bool,
-    /// Let the attacker choose its moves well; without --exact, a search gives a lower bound on the optimum
+    /// Let the attacker choose its moves well; where that is not solved, a search gives a lower bound on the optimum
     #[arg(long)]
     optimal: bool,
     /// The objective is the expected loss a year, from all attackers
-    #[arg(long, conflicts_with_all = OF_QUERIES)]
+    #[arg(long, conflicts_with_all = ["query", "ask", "exact"])]
     loss: bool,
     #[command(flatten)]
-    reading: Reading,
+    diagram: DiagramOptions,
     #[command(flatten)]
     precision: Precision,
     #[command(flatten)]
     size: Size,
 }
 
-impl Objective {
-    pub fn aim(&self, model: &Model) -> Result<Aim, Error> {
-        Ok(match self {
-            Self { reading, .. } if reading.by.is_some() => Aim::Diagram(reading.request(model)?),
-            Self { loss: true, .. } => Aim::Loss(self.precision.settings()),
-            Self { exact: true, .. } => {
-                Aim::Exact(Exact { is_optimal: self.optimal, ..self.size.settings() })
-            }
-            _ => Aim::Estimated(Estimate { is_optimal: self.optimal, ..self.precision.settings() }),
-        })
+impl ObjectiveOptions {
+    /// A request of at most one query, for all ranks to work on together.
+    pub fn request(&self, context: &Context) -> Result<Request, Error> {
+        let request = self.selection.request(context)?;
+        if self.selection.chooses_queries() && request.plan()?.questions.len() > 1 {
+            return Err(Error::request("the objective is one query, but several were chosen"));
+        }
+        Ok(context.shared(self.diagram.apply(request)))
     }
 
-    /// How the model's code is run, if compiling it would help.
-    pub fn method(&self) -> Option<Method> {
-        let is_searched = self.optimal && !self.exact;
-        (self.reading.by.is_none() && !is_searched).then_some(if self.exact {
-            Method::Exact
-        } else {
-            Method::Estimate
-        })
+    /// Does the analysis, unless it is given up for compiled code.
+    pub fn analyse<T>(
+        &self,
+        request: &Request,
+        context: &Context,
+        analysis: fn(&Request, &Objective) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let engine: Engine = match self.exact {
+            true => Exact { is_optimal: self.optimal, ..self.size.settings() }.into(),
+            false => Estimate { is_optimal: self.optimal, ..self.precision.settings() }.into(),
+        };
+        let (objective, engine) = match self {
+            Self { diagram, .. } if diagram.by.is_some() => (Objective::Diagram, None),
+            Self { loss: true, .. } => (
+                Objective::Loss(Estimate { is_optimal: self.optimal, ..self.precision.settings() }),
+                Some(&engine),
+            ),
+            _ => (Objective::Query(engine.clone()), Some(&engine)),
+        };
+        context.watch(request, engine, |request| analysis(request, &objective))
     }
 }

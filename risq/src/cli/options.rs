@@ -3,14 +3,10 @@
 use super::context::Context;
 use super::values;
 use crate::Error;
-use crate::core::question::Question;
-use crate::studies::Plan;
+use crate::runtime::Request;
 use clap::Args;
-use risq_language::model::Model;
-use risq_language::text::list;
 use std::collections::HashSet;
-
-const MOST_NAMES_LISTED: usize = 20;
+use std::hash::Hash;
 
 #[derive(Args)]
 pub(super) struct Scenarios {
@@ -26,6 +22,9 @@ pub(super) struct Scenarios {
     /// Leave out these defences or countermeasures
     #[arg(long, value_name = "NODE|all", value_delimiter = ',')]
     without: Vec<String>,
+    /// Start with these attacks done and these countermeasures triggered
+    #[arg(long, value_name = "NODE", value_delimiter = ',')]
+    assume: Vec<String>,
 }
 
 #[derive(Args)]
@@ -50,16 +49,15 @@ pub(super) struct Threads {
 }
 
 impl Scenarios {
-    /// The chosen scenarios with all the model's queries, wired to Ctrl-C and the progress bar.
-    pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
-        let model = &context.executable.model;
-        let mut plan = Plan {
-            hooks: context.hooks.clone(),
-            keeps_going: true,
-            ..Plan::new(context.executable)
-        };
-        if !self.attacker.is_empty() {
-            plan.attackers = self.attackers(model)?;
+    /// A request for the chosen scenarios. Its names are checked here, so that a slip is refused before a file is opened.
+    pub fn request(&self, context: &Context) -> Result<Request, Error> {
+        let mut request = context.request();
+        if self.names_attackers() {
+            let expand =
+                |name| if is_all(name) { context.model.attackers().collect() } else { vec![name] };
+            request = request.attackers(each_once(
+                self.attacker.iter().map(|name| name.trim()).flat_map(expand),
+            ));
         }
 
         let mut already_set = HashSet::new();
@@ -68,95 +66,62 @@ impl Scenarios {
             let (name, text) = setting
                 .split_once('=')
                 .ok_or_else(|| refuse("write NAME=VALUE, NAME=a,b,c or NAME=from:to:by"))?;
-            let parameter = parameter(model, name)?;
-            if !already_set.insert(parameter) {
+            if !already_set.insert(name.trim()) {
                 return Err(refuse("it is set twice; to try several values, write NAME=a,b"));
             }
-            plan.values[parameter] = values::numbers(text).map_err(|reason| refuse(&reason))?;
+            request = request
+                .sweep(name.trim(), values::numbers(text).map_err(|reason| refuse(&reason))?);
         }
-        self.choose_defences(&mut plan)?;
-        Ok(plan)
-    }
 
-    /// Like `plan`, for an analysis that all ranks do together.
-    pub fn shared_plan(&self, threads: &Threads, context: &Context) -> Result<Plan, Error> {
-        Ok(Plan {
-            threads: context.threads.or(threads.threads),
-            cluster: context.cluster.clone(),
-            ..self.plan(context)?
-        })
+        if [&self.with, &self.without].iter().all(|names| names.iter().any(|name| is_all(name))) {
+            return Err(Error::request("--with all and --without all contradict each other"));
+        }
+        request = request.with(defences(&self.with, &self.without, context));
+        request = request.without(defences(&self.without, &self.with, context));
+        request = request.assume(&self.assume);
+        request.plan().map(|_| request)
     }
 
     pub fn names_attackers(&self) -> bool {
         !self.attacker.is_empty()
     }
+}
 
-    /// `all` stands for those that the other option does not name.
-    fn choose_defences(&self, plan: &mut Plan) -> Result<(), Error> {
-        let model = &plan.executable.model;
-        let options = [(&self.with, true), (&self.without, false)];
-        for (names, is_present) in options {
-            for name in names.iter().filter(|name| !is_all(name)) {
-                plan.decide(node(model, name)?, is_present)?;
-            }
-        }
-        let mut for_the_rest =
-            options.iter().filter(|(names, _)| names.iter().any(|name| is_all(name)));
-        match (for_the_rest.next(), for_the_rest.next()) {
-            (Some(_), Some(_)) => {
-                Err(Error::request("--with all and --without all contradict each other"))
-            }
-            (Some(&(_, is_present)), None) => {
-                let rest: Vec<usize> =
-                    plan.decided.zeroes().filter(|&node| !model.is_attack(node)).collect();
-                rest.into_iter().try_for_each(|node| plan.decide(node, is_present))
-            }
-            (None, _) => Ok(()),
-        }
-    }
+/// The nodes that an option names. `all` stands for those that the opposite option does not name.
+fn defences<'a>(names: &'a [String], opposite: &[String], context: &'a Context) -> Vec<&'a str> {
+    let is_free = |node: &&str| opposite.iter().all(|name| name.trim() != *node);
+    let expand = |name| {
+        if is_all(name) { context.model.defences().filter(is_free).collect() } else { vec![name] }
+    };
+    names.iter().map(|name| name.trim()).flat_map(expand).collect()
+}
 
-    fn attackers(&self, model: &Model) -> Result<Vec<usize>, Error> {
-        let names: Vec<&str> = model.attackers.iter().map(|each| &*each.name.text).collect();
-        let mut chosen = Vec::new();
-        for name in &self.attacker {
-            match name.as_str() {
-                "all" | "ALL" => chosen.extend(0..names.len()),
-                name => chosen.push(find("attacker", name, &names)?),
-            }
-        }
-        Ok(each_once(&chosen).collect())
+impl Threads {
+    pub fn apply(&self, mut request: Request, context: &Context) -> Request {
+        request.threads = context.threads.or(self.threads);
+        request
     }
 }
 
 impl Selection {
-    /// The chosen scenarios, queries and threads, wired to Ctrl-C and the progress bar.
-    pub fn plan(&self, context: &Context) -> Result<Plan, Error> {
-        let mut plan = Plan {
-            threads: context.threads.or(self.threads.threads),
-            ..self.scenarios.plan(context)?
-        };
+    /// A request for the chosen scenarios, queries and threads.
+    pub fn request(&self, context: &Context) -> Result<Request, Error> {
+        let request = self.threads.apply(self.scenarios.request(context)?, context);
         if self.ask.iter().any(|query| query.trim().is_empty()) {
             return Err(Error::request("--ask needs a query, such as 'when has(Goal) : {steps}'"));
         }
-        let asked = if self.asks() { plan.ask(&self.ask.join("\n"), "--ask")? } else { Vec::new() };
+        let request = each_once(self.query.iter().copied()).fold(request, Request::own_query);
+        let request = self.ask.iter().fold(request, |request, query| request.ask(query));
+        let plan = request.plan()?;
         if context.leads() {
             plan.executable.asked.warnings.iter().for_each(|warning| context.warn(warning));
         }
-        if self.asks() || !self.query.is_empty() {
-            let own =
-                each_once(&self.query).map(|number| Question::numbered(context.executable, number));
-            plan.questions = own.chain(asked.into_iter().map(Ok)).collect::<Result<_, _>>()?;
-        }
-        Ok(plan)
+        Ok(request)
     }
 
-    /// Like `plan`, for an analysis that all ranks do together, of at most one query.
-    pub fn shared_plan(&self, context: &Context) -> Result<Plan, Error> {
-        let plan = self.plan(context)?;
-        if plan.questions.len() > 1 && (self.asks() || !self.query.is_empty()) {
-            return Err(Error::request("the objective is one query, but several were chosen"));
-        }
-        Ok(Plan { cluster: context.cluster.clone(), ..plan })
+    /// Whether any query was chosen in place of the model's own.
+    pub fn chooses_queries(&self) -> bool {
+        self.asks() || !self.query.is_empty()
     }
 
     pub fn asks(&self) -> bool {
@@ -168,31 +133,31 @@ fn is_all(name: &str) -> bool {
     matches!(name.trim(), "all" | "ALL")
 }
 
-pub(super) fn parameter(model: &Model, name: &str) -> Result<usize, Error> {
-    find("parameter", name, &Vec::from_iter(model.parameters.iter().map(|each| &*each.name.text)))
-}
-
-pub(super) fn node(model: &Model, name: &str) -> Result<usize, Error> {
-    find("node", name, &Vec::from_iter(model.nodes.iter().map(|each| &*each.name.text)))
-}
-
-pub(super) fn attribute(model: &Model, name: &str) -> Result<usize, Error> {
-    find("attribute", name, &Vec::from_iter(model.attributes.iter().map(|each| &*each.name.text)))
-}
-
-fn each_once(items: &[usize]) -> impl Iterator<Item = usize> {
+fn each_once<T: Copy + Eq + Hash>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
     let mut seen = HashSet::new();
-    items.iter().copied().filter(move |&item| seen.insert(item))
+    items.filter(move |&item| seen.insert(item))
 }
 
-fn find(kind: &str, name: &str, names: &[&str]) -> Result<usize, Error> {
-    let name = name.trim();
-    names.iter().position(|&known| known == name).ok_or_else(|| {
-        let likeness = |known: &str| strsim::jaro(&known.to_lowercase(), &name.to_lowercase());
-        let nearest = names.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let hint = nearest.filter(|known| likeness(known) > 0.7);
-        let hint = hint.map(|known| format!(" (did you mean `{known}`?)")).unwrap_or_default();
-        let known = if names.is_empty() { "none".into() } else { list(names, MOST_NAMES_LISTED) };
-        Error::request(format!("there is no {kind} `{name}`{hint}; the model has {known}"))
-    })
+#[derive(Args)]
+pub(super) struct Smart {
+    /// Let every attacker choose well: a follower plays `best`, and a written behaviour pursues the first `when` query
+    #[arg(long)]
+    pub optimal: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Within {
+    /// Add to each `when` query the chance that it holds by these times: `a,b,c` or `from:to:by`
+    #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
+    within: Vec<String>,
+}
+
+impl Within {
+    pub fn apply(&self, mut request: Request) -> Result<Request, Error> {
+        for text in &self.within {
+            let refuse = |reason| Error::request(format!("--within {text}: {reason}"));
+            request = request.within(values::numbers(text).map_err(refuse)?);
+        }
+        request.plan().map(|_| request)
+    }
 }

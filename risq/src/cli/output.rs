@@ -44,7 +44,8 @@ impl Output {
     ) -> io::Result<Self> {
         let target = Target::open(path, destination, drafts);
         let target = target.map_err(|error| cannot_write(path, &error))?;
-        let (drafts, console) = (drafts.clone(), Arc::clone(console));
+        let drafts = drafts.clone();
+        let console = Arc::clone(console);
         let sink = Sink { path: path.to_owned(), target, drafts, console };
         Ok(Self(BufWriter::with_capacity(BUFFER, sink)))
     }

@@ -2,11 +2,15 @@
 
 use super::context::Context;
 use super::output::Output;
-use crate::presentation::findings::{self, Finding};
-use crate::presentation::results::{write_csv, write_json};
-use crate::studies::findings::Findings;
 use crate::{Error, Outcome, Parameters, Results};
 use clap::{Args, ValueEnum};
+use risq_studies::findings::Findings;
+use risq_studies::render::blocks::ToBlocks;
+use risq_studies::render::csv::ToCsv;
+use risq_studies::render::findings::Finding;
+use risq_studies::render::formats::write_json;
+use risq_studies::render::{markdown, terminal};
+use serde::Serialize;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +20,7 @@ const MOST_MESSAGES: usize = 10;
 #[derive(Args)]
 pub(super) struct Printing {
     /// The format [default: by the extension of --output, or table]
-    #[arg(long, value_name = "table|json|csv", hide_possible_values = true)]
+    #[arg(long, value_name = "table|markdown|json|csv", hide_possible_values = true)]
     format: Option<Format>,
     /// Write to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
@@ -33,6 +37,8 @@ pub(super) struct Verbosity {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum Format {
     Table,
+    #[value(alias = "md")]
+    Markdown,
     Json,
     Csv,
 }
@@ -59,13 +65,8 @@ impl Printing {
     ) -> Result<(), Error> {
         let output = context.leads().then(|| self.open(context)).transpose()?;
         let findings = &analysis()?;
-        let Some(mut output) = output else { return Ok(()) };
-        match self.format() {
-            Format::Table => output.write_all(findings::table(findings).as_bytes())?,
-            Format::Json => write_json(findings, &mut output)?,
-            Format::Csv => output.write_all(findings::csv(findings).as_bytes())?,
-        }
-        output.finish()?;
+        let Some(output) = output else { return Ok(()) };
+        self.write(findings, output)?;
         say_first(findings.results.iter().flat_map(T::warnings).cloned(), |text| {
             context.warn(text)
         });
@@ -73,20 +74,23 @@ impl Printing {
     }
 
     /// Writes the results, and then their warnings.
-    pub fn print(
-        &self,
-        results: &Results,
-        mut output: Output,
-        context: &Context,
-    ) -> Result<(), Error> {
-        match self.format() {
-            Format::Table => output.write_all(results.to_table().as_bytes())?,
-            Format::Json => write_json(results, &mut output)?,
-            Format::Csv => write_csv(results, &mut output)?,
-        }
-        output.finish()?;
+    pub fn print(&self, results: &Results, output: Output, context: &Context) -> Result<(), Error> {
+        self.write(results, output)?;
         warn(results, context);
         Ok(())
+    }
+
+    fn write<R>(&self, result: &R, mut output: Output) -> Result<(), Error>
+    where
+        R: ToBlocks + ToCsv + Serialize,
+    {
+        match self.format() {
+            Format::Table => output.write_all(terminal::render(&result.blocks()).as_bytes())?,
+            Format::Markdown => output.write_all(markdown::render(&result.blocks()).as_bytes())?,
+            Format::Json => write_json(result, &mut output)?,
+            Format::Csv => result.write_csv(&mut output)?,
+        }
+        output.finish()
     }
 }
 
@@ -113,7 +117,7 @@ fn about(
     parameters: &Parameters,
     text: &str,
 ) -> String {
-    let scenario = parameters.describe_briefly(attacker, &context.executable.model);
+    let scenario = parameters.describe_briefly(attacker, context.declarations());
     format!("query {query} ({scenario}): {text}")
 }
 

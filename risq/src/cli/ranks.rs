@@ -1,17 +1,7 @@
 //! The command line under `mpirun` or `srun`: rank 0 runs the command, and the others help it estimate.
 
 use super::context::Context;
-
-/// Launchers set one of these to the number of the process. Opening MPI without one is slow.
-const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
-
-fn launched_rank() -> Option<String> {
-    RANK_VARIABLES.iter().find_map(|name| std::env::var(name).ok())
-}
-
-pub(super) fn is_launched() -> bool {
-    launched_rank().is_some()
-}
+use super::launcher::launched_rank;
 
 /// Calls `work` with the cluster that this process belongs to, if any.
 #[cfg(feature = "mpi")]

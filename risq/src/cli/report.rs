@@ -4,10 +4,9 @@ use super::context::Context;
 use super::defend::Buying;
 use super::estimate::Sampling;
 use super::exact::Size;
-use super::options::Selection;
+use super::options::{Selection, Within};
 use super::printing::warn;
-use crate::presentation::report;
-use crate::studies::Engine;
+use crate::runtime::Engine;
 use crate::{Error, Exact};
 use clap::Args;
 use std::io::Write;
@@ -19,6 +18,8 @@ use std::path::PathBuf;
 pub(super) struct Options {
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    within: Within,
     #[command(flatten)]
     sampling: Sampling,
     /// Solve the queries exactly, in place of estimating them
@@ -34,22 +35,22 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.selection.plan(context)?;
+    let request = options.buying.apply(options.within.apply(options.selection.request(context)?)?);
     let mut output = context.output(options.output.as_deref())?;
-    let (exact, estimate) = (
-        Exact { is_optimal: options.sampling.optimal, ..options.size.settings() },
-        options.sampling.settings(),
-    );
-    let engine = if options.exact { Engine::Exact(&exact) } else { Engine::Estimate(&estimate) };
-    let page =
-        report::write(&plan, engine, options.buying.request(&plan.executable.model)?, || {
-            let results = if options.exact {
-                context.study(&plan, engine, &mut [])
-            } else {
-                options.sampling.estimate(&plan, context)
-            };
-            results.inspect(|results| warn(results, context))
-        })?;
+    let engine: Engine = match options.exact {
+        true => Exact { is_optimal: options.sampling.optimal, ..options.size.settings() }.into(),
+        false => options.sampling.settings().into(),
+    };
+    let page = request.report_answers(&engine, &|| {
+        let results = match options.exact {
+            true => context.answer(&request, &engine, &mut []),
+            false => options.sampling.estimate(&request, context),
+        };
+        results.inspect(|results| warn(results, context))
+    })?;
+    if context.has_given_up() {
+        return Err(Error::Cancelled);
+    }
     output.write_all(page.as_bytes())?;
     output.finish()
 }
@@ -59,5 +60,5 @@ pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> 
     if options.exact {
         return Ok(());
     }
-    options.sampling.assist(&options.selection.plan(context)?, context)
+    options.sampling.assist(&options.within.apply(options.selection.request(context)?)?, context)
 }

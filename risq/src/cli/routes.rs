@@ -2,13 +2,13 @@
 
 use super::context::Context;
 use super::exact::Size;
-use super::options::{Scenarios, Threads, node};
+use super::options::{Scenarios, Smart, Threads};
 use super::precision::{self, Precision};
 use super::printing::Printing;
-use crate::studies::attacks::DEFAULT_TOP;
-use crate::studies::routes::{self, Request};
-use crate::{Error, Method};
+use crate::runtime::Engine;
+use crate::{Error, Estimate, Exact};
 use clap::Args;
+use risq_studies::attacks::DEFAULT_TOP;
 
 #[derive(Args)]
 #[group(skip)]
@@ -16,7 +16,7 @@ use clap::Args;
 pub(super) struct Options {
     #[command(flatten)]
     scenarios: Scenarios,
-    /// The attack to reach [default: the roots]
+    /// The attack to reach [default: the attacker's goals, or the roots]
     #[arg(long, value_name = "NODE")]
     goal: Option<String>,
     /// How many routes to list
@@ -25,6 +25,8 @@ pub(super) struct Options {
     /// Solve for the routes exactly, in place of estimating them
     #[arg(long, conflicts_with_all = precision::IDS)]
     exact: bool,
+    #[command(flatten)]
+    smart: Smart,
     #[command(flatten)]
     precision: Precision,
     #[command(flatten)]
@@ -36,15 +38,15 @@ pub(super) struct Options {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.scenarios.shared_plan(&options.threads, context)?;
-    let request = Request {
-        goal: options.goal.as_deref().map(|name| node(&plan.executable.model, name)).transpose()?,
-        top: options.top,
-        sampling: options.precision.settings(),
-        exact: options.exact.then(|| options.size.settings()),
+    let request = options.threads.apply(options.scenarios.request(context)?, context);
+    let mut request = context.shared(request).top(options.top);
+    request.options.goal.clone_from(&options.goal);
+    let engine: Engine = if options.exact {
+        Exact { is_optimal: options.smart.optimal, ..options.size.settings() }.into()
+    } else {
+        Estimate { is_optimal: options.smart.optimal, ..options.precision.settings() }.into()
     };
-    let method = if options.exact { Method::Exact } else { Method::Estimate };
-    options
-        .printing
-        .analyse(context, || context.watch(&plan, Some(method), |plan| routes::run(plan, &request)))
+    options.printing.analyse(context, || {
+        context.watch(&request, Some(&engine), |request| request.routes(engine.clone()))
+    })
 }

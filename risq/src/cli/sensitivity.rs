@@ -1,14 +1,12 @@
 //! The `sensitivity` command.
 
 use super::context::Context;
-use super::objective::Objective;
-use super::options::parameter;
+use super::objective::ObjectiveOptions;
 use super::printing::Printing;
 use super::values::number;
 use crate::Error;
-use crate::studies::sensitivity::{self, DEFAULT_SAMPLES, Request};
+use crate::runtime::Request;
 use clap::Args;
-use risq_language::model::Model;
 
 #[derive(Args)]
 #[group(skip)]
@@ -16,28 +14,29 @@ pub(super) struct Options {
     /// Make a parameter a guess that is uniform between these ends; may be repeated
     #[arg(long, value_name = "NAME=LOW:HIGH")]
     vary: Vec<String>,
-    /// How many samples of the guesses to take
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES, allow_negative_numbers = true)]
-    samples: usize,
+    /// How many samples of the guesses to take [default: 1024, or fewer if runs are long]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    samples: Option<usize>,
     #[command(flatten)]
-    objective: Objective,
+    objective: ObjectiveOptions,
     #[command(flatten)]
     printing: Printing,
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let (plan, model) =
-        (options.objective.selection.shared_plan(context)?, &context.executable.model);
-    let varied = options.vary.iter().map(|text| range(model, text)).collect::<Result<_, _>>()?;
-    let request = Request { varied, samples: options.samples, aim: options.objective.aim(model)? };
-    options.printing.analyse(context, || {
-        context.watch(&plan, options.objective.method(), |plan| sensitivity::run(plan, &request))
-    })
+    let mut request = options
+        .vary
+        .iter()
+        .try_fold(options.objective.request(context)?, |request, text| vary(request, text))?;
+    request.options.samples = options.samples;
+    options
+        .printing
+        .analyse(context, || options.objective.analyse(&request, context, Request::sensitivity))
 }
 
-fn range(model: &Model, text: &str) -> Result<(usize, [f64; 2]), Error> {
+fn vary(request: Request, text: &str) -> Result<Request, Error> {
     let refuse = |reason: String| Error::request(format!("--vary {text}: {reason}"));
     let parts = text.split_once('=').and_then(|(name, ends)| Some((name, ends.split_once(':')?)));
     let (name, (low, high)) = parts.ok_or_else(|| refuse("write NAME=LOW:HIGH".to_owned()))?;
-    Ok((parameter(model, name)?, [number(low).map_err(refuse)?, number(high).map_err(refuse)?]))
+    Ok(request.vary(name.trim(), number(low).map_err(refuse)?, number(high).map_err(refuse)?))
 }

@@ -1,27 +1,17 @@
-//! One run of the command line, from its arguments to its exit status.
+//! One run of the command line, from its command to its exit status.
 
-use super::commands::{self, Arguments};
+use super::commands::{self, Command};
 use super::context::Context;
-use super::help;
 use super::status::{FAILED, INTERRUPTED, WRONG_USAGE};
 use crate::Error;
-use clap::FromArgMatches;
 use clap::error::{ContextKind, ErrorKind};
 use risq_language::text::harmless_lines;
-use std::ffi::OsString;
 use std::io::Write;
 
-/// `words` begin with the program's name.
-pub(super) fn run(
-    context: &Context,
-    grammar: clap::Command,
-    words: impl Iterator<Item = OsString>,
-) -> u8 {
-    let matches = help::describe(grammar, &context.executable.model).try_get_matches_from(words);
-    let parsed = matches.and_then(|found| Arguments::from_arg_matches(&found));
+pub(super) fn run(context: &Context, parsed: Result<Command, clap::Error>) -> u8 {
     match &context.cluster {
         Some(cluster) if !cluster.leads() => {
-            let helped = parsed.map_or(Ok(()), |arguments| commands::assist(&arguments, context));
+            let helped = parsed.map_or(Ok(()), |command| commands::assist(&command, context));
             // Rank 0 reports every failure, and its status is the job's.
             let _ = cluster.leave(helped.err().as_ref());
             0
@@ -30,9 +20,9 @@ pub(super) fn run(
     }
 }
 
-fn lead(parsed: Result<Arguments, clap::Error>, context: &Context) -> u8 {
+fn lead(parsed: Result<Command, clap::Error>, context: &Context) -> u8 {
     let result = match &parsed {
-        Ok(arguments) => commands::run(arguments, context),
+        Ok(command) => commands::run(command, context),
         Err(mistake) if mistake.use_stderr() => Err(Error::request(mistake.kind().to_string())),
         Err(help) => context.output(None).and_then(|mut output| {
             write!(output, "{}", harmless_lines(&help.to_string()))?;
@@ -54,7 +44,7 @@ fn lead(parsed: Result<Arguments, clap::Error>, context: &Context) -> u8 {
     match result.and(others).and_then(|()| context.hooks.check()) {
         Ok(()) if context.has_failed() => FAILED,
         Ok(()) => 0,
-        Err(Error::Cancelled) if context.abandoned_at().is_some() => INTERRUPTED,
+        Err(Error::Cancelled) if context.has_given_up() => INTERRUPTED,
         Err(Error::Cancelled) => {
             context.console.say("interrupted\n");
             INTERRUPTED

@@ -6,11 +6,14 @@ use super::options::Selection;
 use super::output::Output;
 use super::printing::format_of;
 use super::values::count;
-use crate::engines::trace::{self, Deadlocks, Trace};
-use crate::presentation::results::write_json;
-use crate::studies::{Plan, optimal_trace};
+use crate::runtime::Request;
+use crate::trace::{Deadlocks, Trace};
 use crate::{Error, Exact};
 use clap::{Args, ValueEnum};
+use risq_studies::render::blocks::ToBlocks;
+use risq_studies::render::formats::write_json;
+use risq_studies::render::{markdown, terminal};
+use risq_studies::trace::horizon;
 use serde::Serialize;
 use std::io::Write;
 use std::path::PathBuf;
@@ -32,7 +35,7 @@ pub(super) struct Options {
     #[command(flatten)]
     settings: TraceOptions,
     /// The format [default: by the extension of --output, or table]
-    #[arg(long, value_name = "table|json", hide_possible_values = true)]
+    #[arg(long, value_name = "table|markdown|json", hide_possible_values = true)]
     format: Option<Format>,
     /// Write to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
@@ -56,6 +59,8 @@ pub(super) struct TraceOptions {
 pub(super) enum Format {
     #[value(alias = "text")]
     Table,
+    #[value(alias = "md")]
+    Markdown,
     Json,
 }
 
@@ -76,11 +81,11 @@ struct Simulation {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let plan = options.selection.plan(context)?;
-    check(&plan)?;
+    let request = options.selection.request(context)?;
+    check(&request)?;
     let path = options.output.as_deref();
     write(
-        &plan,
+        &request,
         &options.settings,
         options.optimal.then(|| options.size.settings()).as_ref(),
         options.format.or_else(|| format_of(path)),
@@ -88,8 +93,9 @@ pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     )
 }
 
-/// Refuses a plan with too many scenarios, or an invalid one.
-pub(super) fn check(plan: &Plan) -> Result<(), Error> {
+/// Refuses a request with too many scenarios, or an invalid one.
+pub(super) fn check(request: &Request) -> Result<(), Error> {
+    let plan = request.plan()?;
     match plan.scenarios() {
         count @ ..=MOST_SCENARIOS => (0..count).try_for_each(|each| plan.machine(each).map(drop)),
         count => Err(Error::request(format!(
@@ -100,24 +106,25 @@ pub(super) fn check(plan: &Plan) -> Result<(), Error> {
 }
 
 pub(super) fn write(
-    plan: &Plan,
+    request: &Request,
     settings: &TraceOptions,
     optimal: Option<&Exact>,
     format: Option<Format>,
     mut output: Output,
 ) -> Result<(), Error> {
-    let scenarios =
-        (0..plan.scenarios()).map(|scenario| simulate(plan, scenario, settings, optimal));
-    let results = &scenarios.collect::<Result<Vec<_>, _>>()?;
+    let results = &simulate(request, settings, optimal)?;
     match format.unwrap_or(Format::Table) {
         Format::Json => {
-            let model = &plan.executable.model.name.text;
+            let model = request.model.name();
             write_json(&Document { model, method: "simulate", results }, &mut output)?;
         }
-        Format::Table => {
+        format => {
+            let render =
+                if matches!(format, Format::Table) { terminal::render } else { markdown::render };
             for (index, Simulation { trace, deadlocks }) in results.iter().enumerate() {
-                write!(output, "{}{trace}", if index > 0 { "\n" } else { "" })?;
-                deadlocks.iter().try_for_each(|deadlocks| write!(output, "\n{deadlocks}"))?;
+                let mut blocks = trace.blocks();
+                blocks.extend(deadlocks.iter().flat_map(ToBlocks::blocks));
+                write!(output, "{}{}", if index > 0 { "\n" } else { "" }, render(&blocks))?;
             }
         }
     }
@@ -125,25 +132,19 @@ pub(super) fn write(
 }
 
 fn simulate(
-    plan: &Plan,
-    scenario: usize,
+    request: &Request,
     settings: &TraceOptions,
     optimal: Option<&Exact>,
-) -> Result<Simulation, Error> {
-    let machine = plan.machine(scenario)?;
-    let own = machine.model().simulate.clone().unwrap_or_default();
+) -> Result<Vec<Simulation>, Error> {
+    let own = request.model.executable.model.simulate.clone().unwrap_or_default();
     let seed = settings.seed.or(own.seed).unwrap_or(0);
     let steps = settings.steps.or(own.steps).unwrap_or(DEFAULT_STEPS);
-    if let Some(options) = optimal {
-        return Ok(Simulation {
-            trace: optimal_trace(plan, &machine, options, seed, steps)?,
-            deadlocks: None,
-        });
-    }
-    let horizon = trace::horizon(steps);
-    let runs = settings.runs.unwrap_or_else(|| trace::affordable_runs(&machine, horizon));
-    Ok(Simulation {
-        trace: trace::trace(&machine, None, seed, steps, &plan.hooks)?,
-        deadlocks: Some(trace::survey(&machine, runs, horizon, seed, &plan.hooks)?),
-    })
+    let (traces, deadlocks) = match optimal {
+        Some(options) => (request.optimal_traces(options, seed, steps)?, Vec::new()),
+        None => {
+            (request.traces(seed, steps)?, request.deadlocks(settings.runs, horizon(steps), seed)?)
+        }
+    };
+    let mut deadlocks = deadlocks.into_iter();
+    Ok(traces.into_iter().map(|trace| Simulation { trace, deadlocks: deadlocks.next() }).collect())
 }

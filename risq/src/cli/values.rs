@@ -1,6 +1,6 @@
 //! Numbers, lists and ranges on the command line.
 
-use crate::studies::MOST_SCENARIOS;
+use risq_studies::MOST_SCENARIOS;
 
 /// A whole number, which may be written `1_000_000` or `1e6`.
 pub(super) fn count(text: &str) -> Result<u64, String> {

@@ -21,8 +21,47 @@ pub struct Node {
     pub gate: Gate,
     pub children: Vec<usize>,
     pub counters: Vec<usize>,
-    /// The share of attempts that it stops, as a counter of an attack.
-    pub effectiveness: f64,
+}
+
+pub struct Diagram {
+    pub nodes: Vec<Node>,
+    /// Knows the names that are taken.
+    pub namer: Namer,
+    roots: Vec<usize>,
+}
+
+impl Diagram {
+    /// Only basic actions are shared, and they have nothing below them. All other nodes follow their parent.
+    pub fn children_first(&self) -> Vec<usize> {
+        let is_leaf = |&node: &usize| {
+            self.nodes[node].children.is_empty() && self.nodes[node].counters.is_empty()
+        };
+        let (leaves, others): (Vec<_>, Vec<_>) = (0..self.nodes.len()).rev().partition(is_leaf);
+        [leaves, others].concat()
+    }
+
+    pub fn defensive_roots(&self) -> impl Iterator<Item = usize> {
+        self.roots.iter().copied().filter(|&root| !self.nodes[root].is_attack)
+    }
+
+    /// Adds a step that counters the defence, and stands for its not working.
+    pub fn add_failure(&mut self, defence: usize) -> usize {
+        let Node { name, label, .. } = &self.nodes[defence];
+        let step = Node {
+            name: self.namer.name(&format!("{name}Fails"), "Attack"),
+            label: format!("{} fails", if label.is_empty() { name } else { label }),
+            comment: "This is no action of the attacker's, but the chance that the defence does not work.".to_owned(),
+            is_attack: true,
+            occurrences: Vec::new(),
+            gate: Gate::Or,
+            children: Vec::new(),
+            counters: Vec::new(),
+        };
+        let index = self.nodes.len();
+        self.nodes.push(step);
+        self.nodes[defence].counters.push(index);
+        index
+    }
 }
 
 #[derive(Default)]
@@ -33,10 +72,11 @@ struct Builder<'a> {
     actions: HashMap<(bool, &'a str), usize>,
 }
 
-pub fn build(tree: &Tree, notes: &mut Vec<String>) -> Result<Vec<Node>, Diagnostic> {
+pub fn build(tree: &Tree, notes: &mut Vec<String>) -> Result<Diagram, Diagnostic> {
     let elements = &tree.elements;
-    let (mut is_attack, mut is_gate, mut is_countered) =
-        (Vec::<bool>::new(), vec![false; elements.len()], vec![false; elements.len()]);
+    let mut is_attack = Vec::<bool>::new();
+    let mut is_gate = vec![false; elements.len()];
+    let mut is_countered = vec![false; elements.len()];
     for element in elements {
         is_attack
             .push(element.parent.is_none_or(|parent| is_attack[parent]) != element.switches_role);
@@ -51,7 +91,9 @@ pub fn build(tree: &Tree, notes: &mut Vec<String>) -> Result<Vec<Node>, Diagnost
     let mut counts: HashMap<_, usize> = HashMap::new();
     (0..elements.len()).filter_map(key).for_each(|key| *counts.entry(key).or_default() += 1);
 
-    let (mut builder, mut places, mut linked) = (Builder::default(), Vec::new(), HashSet::new());
+    let mut builder = Builder::default();
+    let mut places = Vec::new();
+    let mut linked = HashSet::new();
     for (index, element) in elements.iter().enumerate() {
         let is_shared = key(index).is_some_and(|key| counts[&key] > 1);
         let mut node = if is_gate[index] {
@@ -82,24 +124,20 @@ pub fn build(tree: &Tree, notes: &mut Vec<String>) -> Result<Vec<Node>, Diagnost
             ));
         }
     }
-    let mut nodes = builder.nodes;
+    let Builder { nodes, namer, .. } = builder;
     let shared: Vec<&str> =
         nodes.iter().filter(|node| node.occurrences.len() > 1).map(|node| &*node.name).collect();
     if !shared.is_empty() {
         notes.push(format!("these actions occur more than once and count once, so ADTool's own figures may differ: {}", list(shared, MOST_NAMED)));
     }
-    let mut unordered = Vec::new();
-    for node in nodes.iter_mut().filter(|node| node.gate == Gate::Ordered && !node.is_attack) {
-        node.gate = Gate::And;
-        unordered.extend((node.children.len() > 1).then(|| node.name.clone()));
+    let roots = elements.iter().zip(places).filter(|(element, _)| element.parent.is_none());
+    let diagram = Diagram { nodes, namer, roots: roots.map(|(_, node)| node).collect() };
+    let defended =
+        list(diagram.defensive_roots().map(|root| &diagram.nodes[root].name), MOST_NAMED);
+    if !defended.is_empty() {
+        notes.push(format!("where the root is a defence, results are about defeating it, while ADTool's are about upholding it: its probability is 1 minus the one here, and its other figures are the defender's: {defended}"));
     }
-    if !unordered.is_empty() {
-        notes.push(format!(
-            "defences have no order, so these sequential gates became AND: {}",
-            list(unordered, MOST_NAMED)
-        ));
-    }
-    Ok(nodes)
+    Ok(diagram)
 }
 
 pub const MOST_NAMED: usize = 20;
@@ -116,7 +154,6 @@ impl<'a> Builder<'a> {
             gate: element.gate,
             children: Vec::new(),
             counters: Vec::new(),
-            effectiveness: 1.0,
         });
         self.nodes.len() - 1
     }

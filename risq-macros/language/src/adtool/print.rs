@@ -1,7 +1,9 @@
 //! An imported diagram as the text of a model.
 
+use super::defences::Effectiveness;
 use super::diagram::Node;
-use super::domains::{Figures, Values};
+use super::domains::{Entries, Figures};
+use super::values::number;
 use crate::model::{Combiner, Gate};
 use crate::text::is_command;
 
@@ -11,21 +13,27 @@ pub fn model(name: &str, nodes: &[Node], figures: &Figures, notes: &[String]) ->
     let declared = |is_attack: bool| {
         nodes.iter().filter(|node| node.is_attack == is_attack).flat_map(declaration).collect()
     };
-    let assigned = |values: &Values| -> Vec<String> {
-        values
-            .iter()
-            .map(|&(node, value)| format!("{} = {}", nodes[node].name, number(value)))
-            .collect()
+    let assigned = |entries: &Entries| -> Vec<String> {
+        entries.iter().map(|(node, value)| format!("{} = {value}", nodes[*node].name)).collect()
     };
+    let infinities = figures.infinities.iter().flat_map(|(name, value)| {
+        let remark =
+            "/// Stands for infinity. Keep it above the total of any attack that is within reach.";
+        [remark.to_owned(), format!("{name} = {}", number(*value))]
+    });
     let attributes = figures.attributes.iter().flat_map(|(name, combiner, values)| {
         let word = if *combiner == Combiner::Max { "max " } else { "" };
         listed(&format!("{name} = {word}{{"), assigned(values), "}")
     });
-    let blocks: [(&str, Vec<String>); 6] = [
+    let blocks: [(&str, Vec<String>); 7] = [
+        ("parameters", infinities.collect()),
         ("attack nodes", declared(true)),
         ("defense nodes", declared(false)),
         ("attack diagram", nodes.iter().flat_map(|node| edges(nodes, node)).collect()),
-        ("defense effectiveness", effectiveness(nodes)),
+        (
+            "defense effectiveness",
+            figures.entries.iter().flat_map(|entry| effectiveness(nodes, entry)).collect(),
+        ),
         ("success probabilities", assigned(&figures.chances)),
         ("attributes", attributes.collect()),
     ];
@@ -76,27 +84,17 @@ fn edges(nodes: &[Node], node: &Node) -> Vec<String> {
     both.into_iter().filter(|(children, ..)| !children.is_empty()).flat_map(edge).collect()
 }
 
-/// A counter stops an attack outright. Where one below it works only partly, its children take over that part.
-fn effectiveness(nodes: &[Node]) -> Vec<String> {
-    let mut is_partial: Vec<bool> = nodes.iter().map(|node| node.effectiveness < 1.0).collect();
-    // A child that is not shared comes after its parent, and only such ones work partly.
-    for (index, node) in nodes.iter().enumerate().rev() {
-        is_partial[index] |= node.children.iter().any(|&child| is_partial[child]);
+/// A shared defence names its attacks, because under another one it may be only a part of a guard.
+fn effectiveness(
+    nodes: &[Node],
+    Effectiveness { defence, attacks, effectiveness }: &Effectiveness,
+) -> Vec<String> {
+    let Node { name, occurrences, .. } = &nodes[*defence];
+    if occurrences.len() <= 1 {
+        return vec![format!("{name}(ALL, ALL) = {effectiveness}")];
     }
-    let mut pending: Vec<usize> =
-        nodes.iter().filter(|node| node.is_attack).flat_map(|node| node.counters.clone()).collect();
-    let mut has_entry = vec![false; nodes.len()];
-    while let Some(defence) = pending.pop() {
-        if is_partial[defence] && !nodes[defence].children.is_empty() {
-            pending.extend(&nodes[defence].children);
-        } else {
-            has_entry[defence] = true;
-        }
-    }
-    let entries = nodes.iter().zip(has_entry).filter(|&(_, has_entry)| has_entry);
-    entries
-        .map(|(node, _)| format!("{}(ALL, ALL) = {}", node.name, number(node.effectiveness)))
-        .collect()
+    let attacks = attacks.iter().map(|&attack| nodes[attack].name.clone()).collect();
+    listed(&format!("{name}(ALL, {{"), attacks, &format!("}}) = {effectiveness}"))
 }
 
 /// The items with commas between them, on as many lines as they need.
@@ -111,7 +109,8 @@ fn listed(open: &str, mut items: Vec<String>, close: &str) -> Vec<String> {
 }
 
 fn filled(first: &str, words: Vec<String>, indent: &str) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), first.to_owned());
+    let mut lines = Vec::new();
+    let mut line = first.to_owned();
     for word in words {
         if line.len() + word.len() >= PAGE - 4 {
             lines.push(std::mem::replace(&mut line, indent.to_owned()));
@@ -124,8 +123,4 @@ fn filled(first: &str, words: Vec<String>, indent: &str) -> Vec<String> {
 
 fn one_line(text: &str) -> String {
     text.replace(is_command, " ").trim().to_owned()
-}
-
-fn number(value: f64) -> String {
-    format!("{value:?}").trim_end_matches(".0").to_owned()
 }

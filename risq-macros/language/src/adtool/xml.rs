@@ -1,5 +1,6 @@
 //! Reads the elements of an ADTool file, and nothing of their meaning.
 
+use super::doctype::{Doctype, unparsed_length};
 use crate::diagnostic::{Diagnostic, Place, brief};
 use crate::limits::XML_NESTING;
 use crate::model::Gate;
@@ -8,9 +9,19 @@ use roxmltree::{Document, Node, ParsingOptions};
 pub struct Tree {
     /// In the order of the file, so parents come before their children.
     pub elements: Vec<Element>,
-    /// Each `domain`'s id, and the last part of its class.
-    pub domains: Vec<(String, String)>,
+    pub domains: Vec<Domain>,
     pub notes: Vec<String>,
+}
+
+#[derive(Clone)]
+pub struct Domain {
+    pub id: String,
+    /// The last part of its Java class.
+    pub class: String,
+    /// Its greatest value, or empty.
+    pub range: String,
+    /// Whether it is a `domain` of the file, and no parameter of the TREsPASS dialect.
+    pub is_declared: bool,
 }
 
 /// One `node` of the file.
@@ -27,10 +38,12 @@ pub struct Element {
 }
 
 pub fn read(text: &str) -> Result<Tree, Diagnostic> {
+    let doctype = Doctype::read(text)?;
+    let text = &doctype.removed_from(text);
     check_nesting(text)?;
     // The parser recurses with the nesting, and a macro's stack may be small.
     let reader = std::thread::Builder::new().stack_size(64 << 20);
-    std::thread::scope(|scope| match reader.spawn_scoped(scope, || parse(text)) {
+    std::thread::scope(|scope| match reader.spawn_scoped(scope, || parse(text, &doctype)) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => {
             Err(Diagnostic::new(Place::default(), format!("cannot read the XML: {error}")))
@@ -45,12 +58,18 @@ fn at(start: usize) -> Place {
 fn check_nesting(text: &str) -> Result<(), Diagnostic> {
     // A root, a label and markup within it come on top of the nodes.
     const SLACK: usize = 8;
-    let (mut depth, mut from) = (0_usize, 0);
+    let mut depth = 0_usize;
+    let mut from = 0;
     while let Some(start) = text[from..].find('<').map(|found| from + found) {
         let rest = &text[start..];
-        let closer = [("<!--", "-->"), ("<![CDATA[", "]]>")]
-            .into_iter()
-            .find(|(opener, _)| rest.starts_with(opener));
+        if let Some(length) = unparsed_length(rest) {
+            from = start + length;
+            continue;
+        }
+        // What is left of these is malformed, and the parser stops there too.
+        if rest.starts_with("<!") || rest.starts_with("<?") {
+            break;
+        }
         let mut quote = None;
         let is_tag_end = |letter: char| {
             if matches!(letter, '"' | '\'') && quote.is_none_or(|open| open == letter) {
@@ -58,27 +77,10 @@ fn check_nesting(text: &str) -> Result<(), Diagnostic> {
             }
             letter == '>' && quote.is_none()
         };
-        let Some(length) =
-            closer.map_or_else(|| rest.find(is_tag_end), |(_, closer)| rest.find(closer))
-        else {
-            break;
-        };
-        if rest.starts_with("<!ENTITY") {
-            return Err(Diagnostic::new(
-                at(start),
-                "the XML declares an entity, and risq resolves none",
-            )
-            .help("write its text in its place"));
-        } else if rest.starts_with("<!DOCTYPE") {
-            // Its declarations lie inside it.
-            from = start + 1;
-            continue;
-        } else if rest.starts_with("</") {
+        let Some(length) = rest.find(is_tag_end) else { break };
+        if rest.starts_with("</") {
             depth = depth.saturating_sub(1);
-        } else if !(rest.starts_with("<!")
-            || rest.starts_with("<?")
-            || rest[..length].ends_with('/'))
-        {
+        } else if !rest[..length].ends_with('/') {
             depth += 1;
         }
         if depth > XML_NESTING + SLACK {
@@ -93,11 +95,12 @@ fn too_deep(place: Place) -> Diagnostic {
     Diagnostic::new(place, format!("the tree is over the limit of {XML_NESTING} levels"))
 }
 
-fn parse(whole: &str) -> Result<Tree, Diagnostic> {
+fn parse(whole: &str, doctype: &Doctype<'_>) -> Result<Tree, Diagnostic> {
     // XML allows nothing before its declaration, but editors put blank lines there.
     let text = whole.trim_start();
     let skipped = whole.len() - text.len();
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    // Only a document type can declare an entity, so this is what keeps them from being expanded.
+    let options = ParsingOptions { allow_dtd: false, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text, options)
         .map_err(|error| malformed(text, skipped, &error))?;
     let root = document.root_element();
@@ -106,19 +109,27 @@ fn parse(whole: &str) -> Result<Tree, Diagnostic> {
             "the root element is `{}`, but an ADTool file has `adtree` or `sandtree`",
             brief(root.tag_name().name())
         );
-        return Err(Diagnostic::new(at(skipped + root.range().start), message));
+        let error = Diagnostic::new(at(skipped + root.range().start), message);
+        return Err(error.help("risq reads no other kind of XML; `risq new NAME` writes a model into which you can copy the tree"));
     }
     let domain = |domain: Node| {
         let class = content(domain, "class");
-        (
-            domain.attribute("id").unwrap_or_default().to_owned(),
-            class.trim().rsplit('.').next().unwrap_or_default().to_owned(),
-        )
+        Domain {
+            id: attribute(domain, "id", doctype).unwrap_or_default().to_owned(),
+            class: class.trim().rsplit('.').next().unwrap_or_default().to_owned(),
+            range: content(domain, "range").trim().to_owned(),
+            is_declared: true,
+        }
     };
     let mut tree = Tree {
         elements: Vec::new(),
         domains: named(root, "domain").map(domain).collect(),
-        notes: Vec::new(),
+        notes: Vec::from_iter(doctype.external.map(|file| {
+            format!(
+                "the DTD {} is not read, so any defaults that it gives are ignored",
+                brief(file)
+            )
+        })),
     };
     let mut pending: Vec<_> = named(root, "node").rev().map(|node| (node, None, 1)).collect();
     if pending.is_empty() {
@@ -132,7 +143,7 @@ fn parse(whole: &str) -> Result<Tree, Diagnostic> {
         pending.extend(
             named(node, "node").rev().map(|child| (child, Some(tree.elements.len()), level + 1)),
         );
-        tree.elements.push(element(node, parent, place)?);
+        tree.elements.push(element(node, parent, place, doctype)?);
     }
     Ok(tree)
 }
@@ -153,8 +164,14 @@ fn malformed(text: &str, skipped: usize, error: &roxmltree::Error) -> Diagnostic
     Diagnostic::new(at(skipped + offset), format!("the XML is not well formed: {reason}"))
 }
 
-fn element(node: Node, parent: Option<usize>, place: Place) -> Result<Element, Diagnostic> {
-    let word = |name: &str| node.attribute(name).unwrap_or_default().trim().to_ascii_lowercase();
+fn element(
+    node: Node,
+    parent: Option<usize>,
+    place: Place,
+    doctype: &Doctype<'_>,
+) -> Result<Element, Diagnostic> {
+    let word =
+        |name: &str| attribute(node, name, doctype).unwrap_or_default().trim().to_ascii_lowercase();
     let gate = match word("refinement").as_str() {
         "" | "disjunctive" | "or" => Gate::Or,
         "conjunctive" | "and" => Gate::And,
@@ -165,12 +182,12 @@ fn element(node: Node, parent: Option<usize>, place: Place) -> Result<Element, D
         }
     };
     let basic = named(node, "parameter").filter(|each| {
-        each.attribute("category")
+        attribute(*each, "category", doctype)
             .is_none_or(|category| category.trim().eq_ignore_ascii_case("basic"))
     });
     let value = |each: Node| {
         Some((
-            each.attribute("domainId").or(each.attribute("name"))?.to_owned(),
+            attribute(each, "domainId", doctype).or(attribute(each, "name", doctype))?.to_owned(),
             text_of(each).trim().to_owned(),
         ))
     };
@@ -183,6 +200,10 @@ fn element(node: Node, parent: Option<usize>, place: Place) -> Result<Element, D
         switches_role: matches!(word("switchRole").as_str(), "yes" | "true"),
         values: basic.filter_map(value).collect(),
     })
+}
+
+fn attribute<'a>(element: Node<'a, '_>, name: &str, doctype: &Doctype<'a>) -> Option<&'a str> {
+    element.attribute(name).or_else(|| doctype.default_of(element.tag_name().name(), name))
 }
 
 fn named<'a, 'x>(

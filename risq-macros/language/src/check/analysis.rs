@@ -21,7 +21,8 @@ impl<'a> Checker<'a> {
         let has_query =
             syntax.analyses.iter().any(|each| !each.is_asked && !each.queries.is_empty());
         if !has_query && syntax.behaviours.iter().all(|behaviour| behaviour.states.is_empty()) {
-            self.query_for_each_root();
+            self.query_for_each_goal();
+            self.model.default_queries = self.model.queries.len();
         }
         for analysis in &syntax.analyses {
             let settings = self.settings(analysis);
@@ -38,11 +39,14 @@ impl<'a> Checker<'a> {
         self.model.export = syntax.export.as_ref().map(|export| self.export(export));
     }
 
-    fn query_for_each_root(&mut self) {
+    fn query_for_each_goal(&mut self) {
         let mut values = vec![self.supplied(Expr::Steps, "steps".to_owned())];
         for (index, attribute) in self.syntax.attributes.iter().enumerate() {
             values
                 .push(self.supplied(Expr::Value(index), format!("value({})", attribute.name.text)));
+        }
+        if self.model.is_timed() {
+            values.push(self.supplied(Expr::Time, "time".to_owned()));
         }
         let properties: Vec<Property> =
             values.into_iter().map(|value| Property { value, delta: Some(ANY_WIDTH) }).collect();
@@ -51,14 +55,15 @@ impl<'a> Checker<'a> {
         let errors = std::mem::take(self.errors);
         let settings = own.map(|analysis| self.settings(analysis)).unwrap_or_default();
         *self.errors = errors;
-        for root in self.model.roots() {
-            let text = format!("has({})", self.model.nodes[root].name.text);
-            let mut condition = self.supplied(Expr::Has(root), text);
-            if !self.model.is_attack(root) {
+        for goal in self.model.pursued_by_any() {
+            let text = format!("has({})", self.model.nodes[goal].name.text);
+            let mut condition = self.supplied(Expr::Has(goal), text);
+            if !self.model.is_attack(goal) {
                 condition =
                     self.supplied(Expr::Not(condition.expr), format!("!{}", condition.text));
             }
-            let (properties, settings) = (properties.clone(), settings.clone());
+            let properties = properties.clone();
+            let settings = settings.clone();
             self.model.queries.push(Query {
                 form: QueryForm::When(condition),
                 properties,
@@ -101,10 +106,13 @@ impl<'a> Checker<'a> {
     }
 
     fn range(&mut self, [from, to, by]: [&Expression; 3], properties: usize) -> Option<QueryForm> {
-        let (bounds, whole) = (from.place.to(to.place), from.place.to(by.place));
-        let (from, to, by) =
-            (self.whole(from, "`from`", 0), self.whole(to, "`to`", 0), self.whole(by, "`by`", 1));
-        let (from, to) = (from?, to?);
+        let bounds = from.place.to(to.place);
+        let whole = from.place.to(by.place);
+        let from = self.whole(from, "`from`", 0);
+        let to = self.whole(to, "`to`", 0);
+        let by = self.whole(by, "`by`", 1);
+        let from = from?;
+        let to = to?;
         if from > to {
             let error =
                 Diagnostic::new(bounds, format!("`from` is {from}, which is above `to`, {to}"));

@@ -6,13 +6,14 @@ use super::{Checker, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::expr::{Expr, Written};
 use crate::limits;
-use crate::model::{self, Action, Attacker, Transition};
+use crate::model::{self, Action, Attacker, Choice, Goal, Transition};
 use crate::syntax::{self, Assignment, Behaviour, Name};
 
 impl<'a> Checker<'a> {
     pub(super) fn behaviours(&mut self) {
         let syntax = self.syntax;
-        let (mut behaviours, mut transitions) = (Names::default(), 0);
+        let mut behaviours = Names::default();
+        let mut transitions = 0;
         for (index, behaviour) in syntax.behaviours.iter().enumerate() {
             behaviours.add_once(&behaviour.attacker, index, "has two behaviours", self.errors);
             let attacker = self.behaviour(behaviour);
@@ -31,8 +32,8 @@ impl<'a> Checker<'a> {
             let behaviour = behaviours.get(name);
             self.attackers.declare(name, behaviour, self.errors);
             if let Some(index) = behaviour {
-                let (declared, own) =
-                    (self.documented(name), &mut self.model.attackers[index].name);
+                let declared = self.documented(name);
+                let own = &mut self.model.attackers[index].name;
                 own.title = declared.title;
                 if !declared.doc.is_empty() {
                     own.doc = declared.doc;
@@ -58,6 +59,11 @@ impl<'a> Checker<'a> {
         )
     }
 
+    /// The behaviours of these attackers. One without a behaviour is left out.
+    pub(super) fn behaviours_of(&mut self, names: &[Name]) -> Vec<usize> {
+        names.iter().filter_map(|name| self.attacker(name).flatten()).collect()
+    }
+
     fn behaviour(&mut self, behaviour: &'a Behaviour) -> Attacker {
         let mut states = Names::default();
         for (index, name) in behaviour.states.iter().enumerate() {
@@ -73,15 +79,55 @@ impl<'a> Checker<'a> {
                 behaviour.transitions.iter().filter_map(|t| self.transition(t, &states)).collect();
             (behaviour.states.iter().map(|name| self.documented(name)).collect(), transitions)
         };
+        let settings = &behaviour.settings;
+        if !follows_diagram {
+            self.refuse_settings_of_followers(behaviour);
+        }
         Attacker {
             name,
             states,
             transitions,
             initial_nodes: Vec::new(),
             follows_diagram,
-            tries: behaviour.tries.map_or(follows_diagram.then_some(1), |(_, tries)| tries),
+            choice: settings.choice.map_or(Choice::Random, |(_, choice)| choice),
+            is_choice_written: settings.choice.is_some(),
+            goals: settings.goals.as_ref().map(|(_, goals)| self.goals(goals)),
+            tries: settings.tries.map_or(follows_diagram.then_some(1), |(_, tries)| tries),
+            patience: settings
+                .patience
+                .as_ref()
+                .map(|patience| self.expression(patience, Scope::Constant("patience"))),
             campaign_rate: None,
         }
+    }
+
+    fn refuse_settings_of_followers(&mut self, behaviour: &Behaviour) {
+        let choice = behaviour.settings.choice.map(|(place, _)| ("choice", place));
+        let goals = behaviour.settings.goals.as_ref().map(|(place, _)| ("goals", *place));
+        for (key, place) in choice.into_iter().chain(goals) {
+            let message = format!(
+                "`{key}` is for an attacker who follows the diagram, but `{}` has a written behaviour",
+                behaviour.attacker.text
+            );
+            let help = "to see this behaviour played as well as it can be, ask a `when` query with \
+                `--optimal`; to follow the diagram, remove `states` and `transitions`";
+            self.errors.push(Diagnostic::new(place, message).help(help));
+        }
+    }
+
+    fn goals(&mut self, goals: &'a [syntax::Goal]) -> Vec<Goal> {
+        let mut listed = Names::default();
+        let goal = |syntax::Goal { node: name, worth }: &'a syntax::Goal| {
+            let worth = match worth {
+                Some(worth) => self.expression(worth, Scope::Constant("a goal's worth")),
+                None => self.supplied(Expr::Number(1.0), "1".to_owned()).expr,
+            };
+            let node = self.node(name)?;
+            listed
+                .add_once(name, (), "is listed twice among these goals", self.errors)
+                .then_some(Goal { node, worth })
+        };
+        goals.iter().filter_map(goal).collect()
     }
 
     /// Lowering adds the conditions under which each is wanted.

@@ -64,6 +64,9 @@ impl<'a> Checker<'a> {
                 detection_rate: None,
                 triggers: Vec::new(),
                 chances: Vec::new(),
+                tries: Vec::new(),
+                durations: Vec::new(),
+                eviction: None,
                 loss: None,
                 is_optional: false,
             });

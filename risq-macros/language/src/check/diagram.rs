@@ -3,20 +3,9 @@
 use super::expression::Scope;
 use super::names::Names;
 use super::{Checker, Symbol};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::Diagnostic;
 use crate::model::{Edge, Effectiveness, Gate, NodeKind};
 use crate::syntax::{self, Name};
-
-/// How many nodes are printed at each end of a long cycle.
-const CYCLE_ENDS: usize = 6;
-
-#[derive(Clone, Copy)]
-enum Visit {
-    Pending,
-    /// At this position of the current path.
-    Open(usize),
-    Done,
-}
 
 impl<'a> Checker<'a> {
     /// Adds the edges, and puts the nodes in order.
@@ -32,7 +21,7 @@ impl<'a> Checker<'a> {
             let children = children.into_iter().map(|(child, _)| child).collect();
             self.model.edges.push(Edge { parent, gate: edge.gate, children });
         }
-        self.model.children_first = self.children_first(&links);
+        self.order_nodes(&links);
     }
 
     fn children(&mut self, edge: &'a syntax::Edge) -> Vec<(usize, &'a Name)> {
@@ -88,67 +77,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A depth-first search that reports each link back into its own path.
-    fn children_first(&mut self, links: &[Vec<(usize, Place)>]) -> Vec<usize> {
-        let mut visits = vec![Visit::Pending; links.len()];
-        let mut remaining: Vec<_> = links.iter().map(|links| links.iter()).collect();
-        let (mut order, mut path) = (Vec::new(), Vec::new());
-        for root in 0..links.len() {
-            if matches!(visits[root], Visit::Pending) {
-                visits[root] = Visit::Open(0);
-                path.push(root);
-            }
-            while let Some(&node) = path.last() {
-                match remaining[node].next().map(|&(child, place)| (child, place, visits[child])) {
-                    Some((child, _, Visit::Pending)) => {
-                        visits[child] = Visit::Open(path.len());
-                        path.push(child);
-                    }
-                    Some((_, place, Visit::Open(start))) => self.cycle(&path[start..], place),
-                    Some((_, _, Visit::Done)) => {}
-                    None => {
-                        visits[node] = Visit::Done;
-                        order.extend(path.pop());
-                    }
-                }
-            }
-        }
-        order
-    }
-
-    fn cycle(&mut self, nodes: &[usize], place: Place) {
-        let chain = |nodes: &[usize]| {
-            let names = nodes.iter().map(|&node| self.model.nodes[node].name.text.as_str());
-            names.collect::<Vec<_>>().join(" -> ")
-        };
-        let shown = match nodes.len().saturating_sub(2 * CYCLE_ENDS) {
-            0 | 1 => chain(nodes),
-            left_out => {
-                let (head, tail) = (&nodes[..CYCLE_ENDS], &nodes[CYCLE_ENDS + left_out..]);
-                format!("{} -> ({left_out} more) -> {}", chain(head), chain(tail))
-            }
-        };
-        let message = format!("the diagram has a cycle: {shown} -> {}", chain(&nodes[..1]));
-        let help = self.split_of_defence(nodes).unwrap_or("remove one of these edges".into());
-        self.errors.push(Diagnostic::new(place, message).help(help));
-    }
-
-    /// The cure for a cycle in which an attack switches off a defence that guards the way to it.
-    fn split_of_defence(&self, cycle: &[usize]) -> Option<String> {
-        let model = &self.model;
-        let node = |place: usize| cycle[place % cycle.len()];
-        let is_attack = |place: &usize| model.is_attack(node(*place));
-        let guarded =
-            (0..cycle.len()).find(|place| is_attack(place) && !is_attack(&(place + 1)))?;
-        let counter = (guarded + 1..).find(is_attack)?;
-        let [guarded, defence, counter] =
-            [guarded, counter - 1, counter].map(|place| &model.nodes[node(place)].name.text);
-        Some(format!(
-            "split `{defence}` in two: keep it on the way from `{guarded}`, without its edge to \
-         `{counter}`, and add `{defence}2 -> {{{counter}}}` under the attacks that come later"
-        ))
-    }
-
     pub(super) fn effectiveness(&mut self) {
         for entry in &self.syntax.effectiveness {
             let rule = "only defences and countermeasures have an effectiveness";
@@ -165,9 +93,7 @@ impl<'a> Checker<'a> {
                 self.errors.push(error);
                 continue;
             }
-            let attackers = entry.attackers.as_ref().map(|names| {
-                names.iter().filter_map(|name| self.attacker(name).flatten()).collect()
-            });
+            let attackers = entry.attackers.as_ref().map(|names| self.behaviours_of(names));
             let rule = "a defence is effective only against attacks";
             let attacks = entry.attacks.as_ref().map(|names| self.attacks(names, rule));
             let value = self.expression(&entry.value, Scope::Constant("an effectiveness"));

@@ -4,7 +4,7 @@ use super::{Checker, Symbol};
 use crate::diagnostic::{Diagnostic, Place, STATES_ARE_NOT_TESTED};
 use crate::expr::{Expr, ExprId, Written, constant_values};
 use crate::lexer::as_written;
-use crate::syntax::{DEADLOCKED, Expression, Function, Name, Term};
+use crate::syntax::{DEADLOCKED, EVICTED, Expression, Function, Name, TIME, Term};
 
 /// What an expression may read. Each scope allows all that the ones above it do.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(super) enum Scope<'s> {
     Constant(&'s str),
     /// Variables and totals too.
     State,
-    /// Nodes as numbers, and `deadlocked`, too.
+    /// Nodes as numbers, `deadlocked`, `evicted` and `time` too.
     Label,
     /// `steps` too.
     Query,
@@ -82,7 +82,7 @@ impl Checker<'_> {
             Term::Name(name) => self.symbol(name, scope),
             Term::Call(function, name) => self.call(*function, name, scope),
             Term::Steps(place) => self.steps(*place, scope),
-            Term::Deadlocked(name) => self.deadlocked(name, scope, false),
+            Term::Ending(name) => self.ending(name, scope, false),
         });
         Some(terms.collect::<Vec<_>>()).filter(|exprs| exprs.len() == expression.terms.len())
     }
@@ -99,8 +99,8 @@ impl Checker<'_> {
             self.errors.push(Diagnostic::new(name.place, message));
             return None;
         }
-        if is_unknown && name.text == DEADLOCKED {
-            return self.deadlocked(name, scope, true);
+        if is_unknown && [DEADLOCKED, EVICTED].contains(&&*name.text) {
+            return self.ending(name, scope, true);
         }
         if is_unknown && self.attributes.get(name).is_some() {
             let error = Diagnostic::new(name.place, format!("`{}` is an attribute", name.text));
@@ -109,6 +109,10 @@ impl Checker<'_> {
         }
         if scope.rule_against_state().is_none() {
             self.refuse_state(name)?;
+        }
+        if is_unknown && name.text == TIME {
+            let help = "the attacker's `patience` sets a deadline; to let a guard see time, add to a variable";
+            return self.only_in_queries(name, scope, help).map(|()| Expr::Time);
         }
         let symbol = self.symbols.find(name, ["name", home], self.errors)?;
         match (symbol, scope) {
@@ -164,26 +168,42 @@ impl Checker<'_> {
         Some(())
     }
 
-    fn deadlocked(&mut self, name: &Name, scope: Scope, as_number: bool) -> Option<Expr> {
+    /// For `deadlocked` and `evicted`.
+    fn ending(&mut self, name: &Name, scope: Scope, as_number: bool) -> Option<Expr> {
+        let (expr, asked, reason) = match &*name.text {
+            DEADLOCKED => (
+                Expr::Deadlocked { as_number },
+                "deadlocks",
+                "it depends on the steps that are on offer, so it cannot decide them",
+            ),
+            _ => (
+                Expr::Evicted { as_number },
+                "evictions",
+                "no step follows an eviction, so no step could depend on it",
+            ),
+        };
         if let Some(symbol) = self.symbols.get(name) {
             let help = match symbol {
-                Symbol::Node(_) => "write `has(deadlocked)`, or rename it to ask for deadlocks",
-                _ => "compare it in braces, or rename it to ask for deadlocks",
+                Symbol::Node(_) => {
+                    format!("write `has({})`, or rename it to ask for {asked}", name.text)
+                }
+                _ => format!("compare it in braces, or rename it to ask for {asked}"),
             };
             let error = self.kind_error(name, symbol, "a condition is needed here");
             self.errors.push(error.help(help));
             return None;
         }
         self.refuse_state(name)?;
-        if !matches!(scope, Scope::Label | Scope::Query) {
-            let error =
-                Diagnostic::new(name.place, "`deadlocked` can be used only in queries and labels");
-            self.errors.push(
-                error.help("it depends on the steps that are on offer, so it cannot decide them"),
-            );
-            return None;
+        self.only_in_queries(name, scope, reason).map(|()| expr)
+    }
+
+    fn only_in_queries(&mut self, name: &Name, scope: Scope, help: &str) -> Option<()> {
+        if matches!(scope, Scope::Label | Scope::Query) {
+            return Some(());
         }
-        Some(Expr::Deadlocked { as_number })
+        let message = format!("`{}` can be used only in queries and labels", name.text);
+        self.errors.push(Diagnostic::new(name.place, message).help(help));
+        None
     }
 
     fn steps(&mut self, place: Place, scope: Scope) -> Option<Expr> {

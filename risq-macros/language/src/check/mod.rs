@@ -4,11 +4,13 @@
 
 mod analysis;
 mod behaviour;
+mod cycles;
 mod declarations;
 mod diagram;
 mod expression;
 mod names;
 mod risk;
+mod time;
 
 use crate::binding::{self, Fault};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
@@ -72,9 +74,11 @@ pub fn check(source: &Source, syntax: &Syntax, errors: &mut Diagnostics) -> Chec
     checker.declarations();
     checker.diagram();
     checker.behaviours();
+    checker.require_goals_without_roots();
     checker.effectiveness();
     checker.constraints();
     checker.risk_figures();
+    checker.time();
     checker.analyses();
     let checked = Checked { model: checker.model, places: checker.places };
     let model = &checked.model;

@@ -1,15 +1,16 @@
-//! What decisions rest on: success probabilities, optional defences, guesses, campaigns and losses.
+//! What decisions rest on: success probabilities, tries, optional defences, guesses, campaigns and losses.
 
 use super::expression::Scope;
 use super::names::Names;
 use super::{Checker, Symbol};
 use crate::diagnostic::Diagnostic;
-use crate::model::Chance;
+use crate::model::{Chance, Tries};
 use crate::syntax::Assignment;
 
 impl Checker<'_> {
     pub(super) fn risk_figures(&mut self) {
         self.chances();
+        self.tries();
         self.optional_defences();
         self.guesses();
         self.campaign_rates();
@@ -19,12 +20,20 @@ impl Checker<'_> {
     fn chances(&mut self) {
         for entry in &self.syntax.chances {
             let attack = self.attack(&entry.attack, "only attacks have a success probability");
-            let attackers = (entry.attackers.as_ref()).map(|names| {
-                names.iter().filter_map(|name| self.attacker(name).flatten()).collect()
-            });
+            let attackers = entry.attackers.as_ref().map(|names| self.behaviours_of(names));
             let value = self.expression(&entry.value, Scope::Constant("a success probability"));
             if let Some(attack) = attack {
                 self.model.nodes[attack].chances.push(Chance { attackers, value });
+            }
+        }
+    }
+
+    fn tries(&mut self) {
+        for entry in &self.syntax.tries {
+            let attack = self.attack(&entry.attack, "only attacks are tried");
+            let attackers = entry.attackers.as_ref().map(|names| self.behaviours_of(names));
+            if let Some(attack) = attack {
+                self.model.nodes[attack].tries.push(Tries { attackers, limit: entry.limit });
             }
         }
     }

@@ -4,7 +4,7 @@ use super::survey::Survey;
 use crate::diagnostic::Place;
 use crate::lexer::{Kind, token_at};
 use crate::parse::{Sort, is_reserved};
-use crate::syntax::DEADLOCKED;
+use crate::syntax::{DEADLOCKED, EVICTED, TIME};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -19,7 +19,9 @@ pub enum Colour {
 impl Survey {
     /// In order. None spans two lines.
     pub fn colours(&self) -> Vec<(Place, Colour)> {
-        let (text, mut colours, mut end) = (&self.source.text, Vec::new(), 0);
+        let text = &self.source.text;
+        let mut colours = Vec::new();
+        let mut end = 0;
         loop {
             let token = token_at(text, end);
             let is_open_comment = token.kind == Kind::Invalid && token.text.starts_with("/*");
@@ -58,6 +60,7 @@ impl Survey {
             });
         }
         let is_read_as_keyword = matches!(self.notebook.words.get(&place.start), Some(None));
-        (is_read_as_keyword || is_reserved(word) || word == DEADLOCKED).then_some(Colour::Keyword)
+        (is_read_as_keyword || is_reserved(word) || [DEADLOCKED, EVICTED, TIME].contains(&word))
+            .then_some(Colour::Keyword)
     }
 }

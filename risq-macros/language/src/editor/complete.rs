@@ -31,8 +31,8 @@ pub fn complete(text: &str, offset: usize) -> (Place, Vec<Completion>) {
         return (typed, Vec::new());
     }
     let survey = Survey::with_cursor(Source { text: marked, ..Source::default() }, Some(start));
-    let (offers, role) =
-        (&survey.notebook.offers, survey.notebook.words.get(&start).copied().flatten());
+    let offers = &survey.notebook.offers;
+    let role = survey.notebook.words.get(&start).copied().flatten();
     let fits = |sort: Sort| match role {
         // Only a behaviour's attacker can be new or known.
         Some(role) => role.sorts.contains(&sort) && (!role.declares || sort == Sort::Attacker),

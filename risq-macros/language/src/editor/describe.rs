@@ -1,39 +1,43 @@
 //! What a model says about one name, gathered from all its blocks.
 
+use super::markup::Markup;
 use super::survey::{Declaration, Survey};
 use crate::diagnostic::{Place, brief};
 use crate::distribution::Distribution;
 use crate::lexer::as_written;
-use crate::model::Gate;
+use crate::model::{Choice, Gate};
 use crate::parse::Sort;
-use crate::syntax::{Assignment, Edge, Expression, Name, Term};
+use crate::syntax::{Assignment, Edge, Expression, Goal, Name, Settings, Term};
 
 const MOST_FACTS: usize = 24;
 const MOST_LISTED: usize = 12;
 
 impl Survey {
-    /// In Markdown.
-    pub fn describe(&self, declaration: &Declaration) -> String {
+    pub fn describe(&self, declaration: &Declaration, markup: Markup) -> String {
         let Declaration { name, title, sort, place, .. } = declaration;
-        let title =
-            if title.is_empty() { String::new() } else { format!(": **{}**", escaped(title)) };
-        let mut paragraphs = vec![format!("{} `{name}`{title}", sort.noun())];
-        paragraphs.extend(self.source.docs.get(&place.start).cloned());
+        let mut heading = markup.sentence(&format!("{} `{name}`", sort.noun()));
+        if !title.trim().is_empty() {
+            heading += &format!(": {}", markup.strong(title));
+        }
+        let mut paragraphs = vec![heading];
+        paragraphs.extend(self.source.docs.get(&place.start).map(|text| markup.text(text)));
         let mut facts = match sort {
-            Sort::Attack | Sort::Defence | Sort::Countermeasure => self.of_node(name),
+            Sort::Attack | Sort::Defence | Sort::Countermeasure => self.of_node(name, markup),
             _ => self.of_other(name, *sort),
         };
         if facts.len() > MOST_FACTS {
             let more = facts.split_off(MOST_FACTS).len();
             facts.push(format!("and {more} more"));
         }
-        let list = Vec::from_iter(facts.iter().map(|fact| format!("- {fact}"))).join("\n");
+        let items = facts.iter().map(|fact| format!("- {}", markup.sentence(fact)));
+        let list = Vec::from_iter(items).join("\n");
         paragraphs.extend(Some(list).filter(|list| !list.is_empty()));
         paragraphs.join("\n\n")
     }
 
-    fn of_node(&self, node: &str) -> Vec<String> {
-        let (syntax, is_it) = (&self.syntax, |name: &Name| name.text == node);
+    fn of_node(&self, node: &str, markup: Markup) -> Vec<String> {
+        let syntax = &self.syntax;
+        let is_it = |name: &Name| name.text == node;
         let mut facts =
             Vec::from_iter(syntax.edges.iter().filter(|edge| is_it(&edge.parent)).map(edge_text));
         let parents = syntax.edges.iter().filter(|edge| edge.children.iter().any(is_it));
@@ -59,6 +63,23 @@ impl Survey {
                 self.number(&chance.value)
             ));
         }
+        for entry in syntax.tries.iter().filter(|entry| is_it(&entry.attack)) {
+            facts.push(format!("tries{}: {}", whose(&entry.attackers), limit_text(entry.limit)));
+        }
+        for behaviour in &syntax.behaviours {
+            let goals = behaviour.settings.goals.iter().flat_map(|(_, goals)| goals);
+            facts.extend(goals.filter(|goal| is_it(&goal.node)).map(|goal| {
+                format!("a goal of `{}`{}", behaviour.attacker.text, self.worth(goal))
+            }));
+        }
+        for entry in syntax.durations.iter().filter(|entry| is_it(&entry.subject)) {
+            facts.push(format!(
+                "takes{}: {}",
+                whose(&entry.attackers),
+                self.distribution(&entry.value)
+            ));
+        }
+        facts.extend(self.values("chance of an eviction", &syntax.evictions, node));
         facts.extend(self.values("detection rate", &syntax.detection_rates, node));
         for entry in syntax.effectiveness.iter().filter(|entry| is_it(&entry.defence)) {
             let against = entry
@@ -72,7 +93,7 @@ impl Survey {
             ));
         }
         for attribute in &syntax.attributes {
-            facts.extend(self.values(&attribute.name.text, &attribute.values, node));
+            facts.extend(self.values(&markup.text(&attribute.name.text), &attribute.values, node));
         }
         let losses = syntax.losses.iter().filter(|(name, _)| is_it(name));
         facts.extend(losses.map(|(_, loss)| format!("loss: {}", self.distribution(loss))));
@@ -93,7 +114,11 @@ impl Survey {
             }
             Sort::Variable => self.values("starts at", &syntax.variables, name).collect(),
             Sort::Attacker => {
-                self.values("campaigns a year", &syntax.campaign_rates, name).collect()
+                let own = syntax.behaviours.iter().filter(|each| each.attacker.text == name);
+                let settings = own.flat_map(|behaviour| self.of_settings(&behaviour.settings));
+                settings
+                    .chain(self.values("campaigns a year", &syntax.campaign_rates, name))
+                    .collect()
             }
             Sort::Attribute => {
                 let values = syntax
@@ -107,6 +132,21 @@ impl Survey {
             }
             _ => Vec::new(),
         }
+    }
+
+    fn of_settings(&self, settings: &Settings) -> Vec<String> {
+        let choice = settings.choice.map(|(_, choice)| match choice {
+            Choice::Random => "chooses at random".to_owned(),
+            Choice::Best => "chooses as well as it can".to_owned(),
+        });
+        let goals = settings.goals.iter().flat_map(|(_, goals)| goals);
+        let goals = goals.map(|goal| format!("pursues `{}`{}", goal.node.text, self.worth(goal)));
+        let tries = settings.tries.map(|(_, limit)| format!("tries: {}", limit_text(limit)));
+        choice.into_iter().chain(tries).chain(goals).collect()
+    }
+
+    fn worth(&self, goal: &Goal) -> String {
+        goal.worth.as_ref().map_or(String::new(), |worth| format!(", worth {}", self.number(worth)))
     }
 
     fn values(
@@ -133,16 +173,10 @@ impl Survey {
     }
 
     fn distribution(&self, distribution: &Distribution<Expression>) -> String {
-        let (shape, numbers) = match distribution {
-            Distribution::Fixed(number) => return self.number(number),
-            Distribution::Uniform(numbers) => ("uniform", &numbers[..]),
-            Distribution::Pert(numbers) => ("pert", &numbers[..]),
-            Distribution::Lognormal(numbers) => ("lognormal", &numbers[..]),
-        };
-        format!(
-            "`{shape}({})`",
-            Vec::from_iter(numbers.iter().map(|number| self.written(number.place))).join(", ")
-        )
+        match distribution {
+            Distribution::Fixed(number) => self.number(number),
+            _ => format!("`{}`", distribution.text(|number| self.written(number.place))),
+        }
     }
 
     fn written(&self, place: Place) -> String {
@@ -161,17 +195,12 @@ fn edge_text(edge: &Edge) -> String {
     format!("over {how}{}", listed(&edge.children))
 }
 
+fn limit_text(limit: Option<u32>) -> String {
+    limit.map_or("`unlimited`".to_owned(), |tries| format!("`{tries}`"))
+}
+
 fn listed(names: &[Name]) -> String {
     let shown =
         Vec::from_iter(names.iter().take(MOST_LISTED).map(|name| format!("`{}`", name.text)));
     shown.join(", ") + if names.len() > MOST_LISTED { ", …" } else { "" }
-}
-
-/// A title is plain text, unlike a description.
-fn escaped(text: &str) -> String {
-    text.chars()
-        .flat_map(|letter| {
-            "\\`*_[]<>&".contains(letter).then_some('\\').into_iter().chain([letter])
-        })
-        .collect()
 }

@@ -3,6 +3,7 @@
 mod colour;
 mod complete;
 mod describe;
+mod markup;
 mod problems;
 mod rename;
 mod survey;
@@ -10,5 +11,6 @@ mod survey;
 pub use crate::parse::Sort;
 pub use colour::Colour;
 pub use complete::{Completion, complete};
+pub use markup::Markup;
 pub use problems::{Severity, problems};
 pub use survey::{Declaration, Section, Survey};

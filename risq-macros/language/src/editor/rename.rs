@@ -9,7 +9,8 @@ use crate::source::Source;
 impl Survey {
     /// The places to write the new name in, or why it will not do.
     pub fn rename(&self, declaration: &Declaration, name: &str) -> Result<Vec<Place>, String> {
-        let (token, shown) = (token_at(name, 0), brief(name));
+        let token = token_at(name, 0);
+        let shown = brief(name);
         if token.kind != Kind::Word || token.text != name {
             return Err(format!("`{shown}` is no name: {NAME_RULE}"));
         }
@@ -26,8 +27,10 @@ impl Survey {
                 other.sort.noun()
             ));
         }
-        let (places, text) = (self.references(declaration), &self.source.text);
-        let (mut renamed, mut end) = (String::new(), 0);
+        let places = self.references(declaration);
+        let text = &self.source.text;
+        let mut renamed = String::new();
+        let mut end = 0;
         for place in &places {
             renamed.extend([&text[end..place.start], name]);
             end = place.end;

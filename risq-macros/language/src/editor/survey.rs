@@ -69,10 +69,8 @@ impl Survey {
         let (late, early): (Vec<_>, Vec<_>) =
             declaring.partition(|&(word, sort)| sort == Sort::Attacker && is_late(word.place));
         for (word, sort) in early.into_iter().chain(late) {
-            let (name, behaviour) = (
-                word.normalised().into_owned(),
-                (sort == Sort::State).then(|| behaviour_at(word.place)),
-            );
+            let name = word.normalised().into_owned();
+            let behaviour = (sort == Sort::State).then(|| behaviour_at(word.place));
             let namesakes = by_name.entry(name.clone()).or_default();
             if !namesakes.iter().any(|&other| declarations[other].clashes(sort, behaviour)) {
                 namesakes.push(declarations.len());

@@ -8,6 +8,7 @@ pub use substitute::Changes;
 use substitute::Memory;
 
 use crate::expr::{Comparison, Operator};
+use crate::fixpoint::Logic;
 use crate::program::{Op, OpId, combine, flag_test};
 use std::collections::{BTreeSet, HashMap};
 
@@ -26,16 +27,6 @@ pub struct OpGraph {
 }
 
 impl OpGraph {
-    /// A graph that begins with these operations.
-    pub fn extending(ops: &[Op], varies: &[bool]) -> Self {
-        Self {
-            ops: ops.to_vec(),
-            varies: varies.to_vec(),
-            ids: ops.iter().cloned().zip(0..).collect(),
-            memory: Memory::default(),
-        }
-    }
-
     pub fn add(&mut self, op: Op) -> OpId {
         if let Some(&id) = self.ids.get(&op) {
             return id;
@@ -167,7 +158,8 @@ impl OpGraph {
 
     /// 1 where the condition holds, else 0.
     pub fn indicator(&mut self, condition: OpId) -> OpId {
-        let (one, zero) = (self.literal(1.0), self.literal(0.0));
+        let one = self.literal(1.0);
+        let zero = self.literal(0.0);
         self.select(condition, one, zero)
     }
 
@@ -215,5 +207,15 @@ impl OpGraph {
             _ => {}
         }
         self.add(Op::Arithmetic(operator, left, right))
+    }
+}
+
+impl Logic for OpGraph {
+    fn any(&mut self, parts: Vec<OpId>) -> OpId {
+        self.junction(false, parts)
+    }
+
+    fn all(&mut self, parts: Vec<OpId>) -> OpId {
+        self.junction(true, parts)
     }
 }

@@ -22,7 +22,8 @@ pub(super) struct Memory {
 
 impl OpGraph {
     pub fn cone(&mut self, root: OpId) -> Rc<Cone> {
-        let (ops, varies) = (&self.ops, &self.varies);
+        let ops = &self.ops;
+        let varies = &self.varies;
         let cone = self.memory.cones.entry(root).or_insert_with(|| {
             let mut cone = Cone::from_iter(varies[root].then(|| (root, Vec::new())));
             let mut pending = vec![root];
@@ -81,6 +82,7 @@ impl OpGraph {
             | Op::Literal(_)
             | Op::Parameter(_)
             | Op::Present(_)
+            | Op::Assumed(_)
             | Op::Scale(_)
             | Op::Units(..)
             | Op::Register(_)

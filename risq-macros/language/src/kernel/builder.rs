@@ -93,6 +93,7 @@ impl<'a> Builder<'a> {
             | Op::Literal(_)
             | Op::Parameter(_)
             | Op::Present(_)
+            | Op::Assumed(_)
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are matched above")
@@ -140,12 +141,14 @@ impl<'a> Builder<'a> {
         let (instruction, roundings) = match self.ops[id] {
             _ if !self.varies[id] => (Instruction::Weight(id), 1),
             Op::Select(condition, yes, no) => {
-                let (condition, yes, no) =
-                    (self.value(condition), self.weight(yes), self.weight(no));
+                let condition = self.value(condition);
+                let yes = self.weight(yes);
+                let no = self.weight(no);
                 (Instruction::WeightIf(condition, yes.0, no.0), yes.1.max(no.1))
             }
             Op::Arithmetic(Operator::Multiply, left, right) => {
-                let (left, right) = (self.weight(left), self.weight(right));
+                let left = self.weight(left);
+                let right = self.weight(right);
                 (Instruction::WeightProduct(left.0, right.0), left.1 + right.1 + 1)
             }
             _ => (Instruction::WeightOf(self.value(id)), 1),

@@ -55,7 +55,8 @@ pub fn step(program: &Program, behaviour: &Behaviour) -> Option<StepKernel> {
         let updates = command.bits.iter().chain(&command.registers).map(|&(_, update)| update);
         updates.chain([command.guard, command.fits, command.weight])
     });
-    let fits = (1..LARGEST_KERNEL).contains(&behaviour.commands.len())
+    let fits = !program.is_scalar_only(behaviour)
+        && (1..LARGEST_KERNEL).contains(&behaviour.commands.len())
         && codes <= MOST_CODES
         && program.words() <= MOST_WORDS
         && builder().is_small(roots.chain(behaviour.priority.map(|priority| priority.is_calm)));
@@ -71,7 +72,8 @@ pub fn step(program: &Program, behaviour: &Behaviour) -> Option<StepKernel> {
 }
 
 fn choice(mut builder: Builder<'_>, program: &Program, behaviour: &Behaviour) -> ChoiceKernel {
-    let (mut places, mut roundings) = (Vec::new(), 0);
+    let mut places = Vec::new();
+    let mut roundings = 0;
     for (source, commands) in behaviour.by_state().enumerate() {
         places.resize(places.len().max(commands.len()), Vec::new());
         for (place, index) in places.iter_mut().zip(behaviour.commands_at(source)) {
@@ -137,15 +139,19 @@ fn update(
             numbers.entry(update).or_default().push(code);
         }
     }
-    let (mut halves, mut registers) = (BTreeMap::new(), BTreeMap::new());
+    let mut halves = BTreeMap::new();
+    let mut registers = BTreeMap::new();
     for ((bit, update), takers) in bits {
-        let (taken, value) = (among(&mut builder, &takers, codes), builder.value(update));
-        let (index, mask) = (bit / LANE_BITS, 1 << (bit % LANE_BITS));
+        let taken = among(&mut builder, &takers, codes);
+        let value = builder.value(update);
+        let index = bit / LANE_BITS;
+        let mask = 1 << (bit % LANE_BITS);
         let half = halves.remove(&index).unwrap_or_else(|| builder.push(Instruction::Half(index)));
         halves.insert(index, builder.push(Instruction::Assign { half, mask, taken, value }));
     }
     for ((register, update), takers) in numbers {
-        let (taken, value) = (among(&mut builder, &takers, codes), builder.value(update));
+        let taken = among(&mut builder, &takers, codes);
+        let value = builder.value(update);
         let so_far = registers
             .remove(&register)
             .unwrap_or_else(|| builder.push(Instruction::Register(register)));

@@ -24,7 +24,7 @@ impl Lowering<'_> {
         outcome: Action,
         rate: OpId,
     ) -> Vec<Branch> {
-        let mut branches = self.split_by_detection(attack, outcome, rate);
+        let mut branches = self.split_by_detection(attacker, attack, outcome, rate);
         let is_paper = self.model.semantics == Semantics::Paper;
         if outcome == Action::Succeed(attack) || is_paper {
             let Pass { share, defences } = self.pass(attacker, attack);
@@ -40,9 +40,11 @@ impl Lowering<'_> {
 
     /// The branches of an `attempt`: its successes, and then its failures.
     pub(super) fn attempt(&mut self, attacker: usize, attack: usize, rate: OpId) -> Vec<Branch> {
-        let (success, one) = (self.success(attacker, attack), self.graph.literal(1.0));
+        let success = self.success(attacker, attack);
+        let one = self.graph.literal(1.0);
         let weight = self.graph.arithmetic(Operator::Multiply, rate, success);
-        let mut branches = self.split_by_detection(attack, Action::Succeed(attack), weight);
+        let mut branches =
+            self.split_by_detection(attacker, attack, Action::Succeed(attack), weight);
         if success == one {
             return branches;
         }
@@ -63,7 +65,7 @@ impl Lowering<'_> {
         let failure = self.graph.arithmetic(Operator::Subtract, one, success);
         let weight = self.graph.arithmetic(Operator::Multiply, rate, failure);
         let one_more = self.counted_up(&digits);
-        for mut branch in self.split_by_detection(attack, Action::Fail(attack), weight) {
+        for mut branch in self.split_by_detection(attacker, attack, Action::Fail(attack), weight) {
             branch.changes.extend(&one_more);
             branches.push(branch);
         }
@@ -78,8 +80,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn has_tries_left(&mut self, attacker: usize, attack: usize) -> OpId {
-        let (digits, tries) =
-            (self.failure_digits(attacker, attack), self.model.attackers[attacker].tries);
+        let digits = self.failure_digits(attacker, attack);
+        let tries = self.model.tries(attacker, attack);
         let Some(tries) = tries.filter(|_| !digits.is_empty()) else {
             return self.graph.truth(true);
         };
@@ -91,7 +93,7 @@ impl Lowering<'_> {
 
     /// None if there is no limit, or no way to fail.
     fn failure_digits(&mut self, attacker: usize, attack: usize) -> Vec<OpId> {
-        let Some(tries) = self.model.attackers[attacker].tries else { return Vec::new() };
+        let Some(tries) = self.model.tries(attacker, attack) else { return Vec::new() };
         let success = self.success(attacker, attack);
         if self.graph.known(success) == Some(1.0) {
             return Vec::new();
@@ -101,10 +103,12 @@ impl Lowering<'_> {
 
     /// Adds 1 to a binary number that has room for it.
     fn counted_up(&mut self, digits: &[OpId]) -> Changes {
-        let (graph, mut changes) = (&mut self.graph, Changes::new());
+        let graph = &mut self.graph;
+        let mut changes = Changes::new();
         for (place, &digit) in digits.iter().enumerate() {
             let carry = graph.all(digits[..place].iter().copied());
-            let (either, both) = (graph.any([digit, carry]), graph.all([digit, carry]));
+            let either = graph.any([digit, carry]);
+            let both = graph.all([digit, carry]);
             let not_both = graph.not(both);
             changes.insert(
                 digit,
@@ -114,13 +118,20 @@ impl Lowering<'_> {
         changes
     }
 
-    fn split_by_detection(&mut self, attack: usize, outcome: Action, weight: OpId) -> Vec<Branch> {
+    fn split_by_detection(
+        &mut self,
+        attacker: usize,
+        attack: usize,
+        outcome: Action,
+        weight: OpId,
+    ) -> Vec<Branch> {
         let mut branches = Vec::new();
         for (detected, share) in self.detection_shares(attack) {
-            let (mut changes, always) = (Changes::new(), self.graph.truth(true));
+            let mut changes = Changes::new();
+            let always = self.graph.truth(true);
             self.ledger.charge(&mut self.graph, attack, always, &mut changes);
             if detected {
-                self.alert(attack, &mut changes);
+                self.alert(attacker, attack, &mut changes);
             }
             if outcome == Action::Succeed(attack) {
                 self.diagram.activate(&mut self.graph, attack, &mut changes);
@@ -144,12 +155,14 @@ impl Lowering<'_> {
             .collect()
     }
 
-    fn alert(&mut self, attack: usize, changes: &mut Changes) {
+    /// Triggers the countermeasures that respond at once. `response` sees to the others.
+    fn alert(&mut self, attacker: usize, attack: usize, changes: &mut Changes) {
         let graph = &mut self.graph;
-        for &countermeasure in &self.diagram.nodes[attack].alerts {
+        let alerts = self.diagram.nodes[attack].alerts.iter();
+        for &countermeasure in alerts.filter(|&&node| !self.model.is_deferred(attacker, node)) {
             let triggered = self.diagram.flag(Flag::Triggered(countermeasure));
-            let (waiting, unopposed) =
-                (graph.not(triggered), graph.not(self.diagram.nodes[countermeasure].opposed));
+            let waiting = graph.not(triggered);
+            let unopposed = graph.not(self.diagram.nodes[countermeasure].opposed);
             let present = graph.add(Op::Present(countermeasure));
             // The flag of an absent node has no effect. Where absence is rare, setting it anyway keeps
             // the update a plain mask.
@@ -165,7 +178,8 @@ impl Lowering<'_> {
     /// into the number, where it costs a step nothing.
     fn share_past(&mut self, guard: usize, applies: OpId, remainder: OpId) -> OpId {
         let graph = &mut self.graph;
-        let (one, present) = (graph.literal(1.0), graph.add(Op::Present(guard)));
+        let one = graph.literal(1.0);
+        let present = graph.add(Op::Present(guard));
         match graph.ops[applies].clone() {
             Op::All(conditions) if conditions.contains(&present) => {
                 let others = graph.all(conditions.into_iter().filter(|&other| other != present));
@@ -181,7 +195,8 @@ impl Lowering<'_> {
             return pass.clone();
         }
         let one = self.graph.literal(1.0);
-        let (mut pass, mut defences) = (one, Vec::new());
+        let mut pass = one;
+        let mut defences = Vec::new();
         for (guard, applies) in self.diagram.guards(&mut self.graph, attack) {
             if let Some(entry) =
                 self.effectiveness[guard].iter().find(|entry| entry.matches(attacker, attack))

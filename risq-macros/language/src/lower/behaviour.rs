@@ -1,7 +1,7 @@
 //! What a step means: each transition becomes one guarded command for each of its branches.
 
-use super::Lowering;
 use super::attempt::Branch;
+use super::{Lowering, Tangle};
 use crate::expr::Comparison;
 use crate::graph::Changes;
 use crate::model::{Action, Attacker, Model, Semantics, Transition};
@@ -10,7 +10,11 @@ use crate::program::{Behaviour, Command, FAULT_WEIGHT, Factors, Need, Op, OpId};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 impl Lowering<'_> {
-    pub(super) fn behaviour(&mut self, attacker: usize, state_variants: Vec<usize>) -> Behaviour {
+    pub(super) fn behaviour(
+        &mut self,
+        attacker: usize,
+        state_variants: Vec<usize>,
+    ) -> Result<Behaviour, Tangle> {
         let model = self.model;
         let written = &model.attackers[attacker];
         let mut behaviour = Behaviour {
@@ -24,14 +28,20 @@ impl Lowering<'_> {
             first_command: vec![0],
             ..Behaviour::default()
         };
-        let pursuit = written.follows_diagram.then(|| self.pursuit(attacker));
-        let (mut by_state, moves) = (vec![Vec::new(); written.states.len()], moves(model, written));
+        let pursuits = if written.follows_diagram { self.pursuits(attacker)? } else { Vec::new() };
+        let mut by_state = vec![Vec::new(); written.states.len()];
+        let moves = moves(model, written);
         for (index, transition) in written.transitions.iter().enumerate() {
             let mut needs = self.needs(attacker, transition);
-            needs.extend(pursuit.iter().flat_map(|needs| needs[index]));
+            let pursuit = pursuits.get(index);
+            needs.extend(pursuit.iter().flat_map(|pursuit| &pursuit.guarded));
             needs.retain(|&(_, condition)| self.graph.ops[condition] != Op::Bool(true));
             let guard = self.graph.all(needs.iter().map(|&(_, condition)| condition));
-            let rate = self.expression(transition.rate.expr);
+            needs.extend(pursuit.and_then(|pursuit| pursuit.rated));
+            let rate = match pursuit {
+                Some(pursuit) => pursuit.rate,
+                None => self.expression(transition.rate.expr),
+            };
             let usable = if self.is_constant[transition.rate.expr] {
                 rate
             } else {
@@ -53,13 +63,13 @@ impl Lowering<'_> {
             behaviour.needs.push(needs);
         }
         if written.follows_diagram {
-            behaviour.priority = self.put_free_attacks_first(attacker, &mut by_state[0]);
+            behaviour.priority = self.put_free_attacks_first(attacker, &pursuits, &mut by_state[0]);
         }
         for commands in by_state {
             behaviour.commands.extend(commands);
             behaviour.first_command.push(behaviour.commands.len());
         }
-        behaviour
+        Ok(behaviour)
     }
 
     fn needs(&mut self, attacker: usize, transition: &Transition) -> Vec<(Need, OpId)> {
@@ -97,17 +107,17 @@ impl Lowering<'_> {
     }
 
     fn parents_stay_refined(&mut self, attack: usize) -> Vec<(Need, OpId)> {
-        let (graph, diagram) = (&mut self.graph, &self.diagram);
+        let graph = &mut self.graph;
+        let diagram = &self.diagram;
         let removal = diagram.deactivate(graph, attack);
-        let parents =
-            diagram.nodes[attack].parents.iter().filter(|&&parent| self.model.is_attack(parent));
+        // An attack that is its own parent is inactive afterwards, and so needs no refinement.
+        let stays = |&&parent: &&usize| parent != attack && self.model.is_attack(parent);
+        let parents = diagram.nodes[attack].parents.iter().filter(stays);
         parents
             .map(|&parent| {
                 let meaning = &diagram.nodes[parent];
-                let (before, after) = (
-                    graph.all([meaning.active, meaning.refined]),
-                    graph.after(meaning.refined, &removal),
-                );
+                let before = graph.all([meaning.active, meaning.refined]);
+                let after = graph.after(meaning.refined, &removal);
                 (Need::KeepsRefinement(parent), graph.implies(before, after))
             })
             .collect()
@@ -139,6 +149,7 @@ impl Lowering<'_> {
         Command {
             transition: index,
             outcome: transition.action,
+            setback: None,
             choice: None,
             detected: false,
             is_fault: true,
@@ -176,17 +187,11 @@ impl Lowering<'_> {
         let constraints = self.constraints_after(&changes);
         let kept = self.graph.all(constraints.iter().map(|&(_, holds)| holds));
         let fits = self.graph.any(overflows.into_iter().chain([kept]));
-        let (mut bits, mut registers) = (Vec::new(), Vec::new());
-        for (old, new) in changes {
-            match self.graph.ops[old] {
-                Op::Bit(bit) => bits.push((bit, new)),
-                Op::Register(register) => registers.push((register, new)),
-                _ => unreachable!("only flags and registers change"),
-            }
-        }
+        let [bits, registers] = self.split_updates(changes);
         Command {
             transition: index,
             outcome,
+            setback: None,
             choice: None,
             detected,
             is_fault: false,
@@ -201,13 +206,28 @@ impl Lowering<'_> {
         }
     }
 
-    /// The constraints that the changes can break, as they would then stand. The others hold
+    /// The changes to flags and those to registers, as a command lists them.
+    pub(super) fn split_updates(&self, changes: Changes) -> [Vec<(usize, OpId)>; 2] {
+        let mut bits = Vec::new();
+        let mut registers = Vec::new();
+        for (old, new) in changes.into_iter().filter(|(old, new)| old != new) {
+            match self.graph.ops[old] {
+                Op::Bit(bit) => bits.push((bit, new)),
+                Op::Register(register) => registers.push((register, new)),
+                _ => unreachable!("only flags and registers change"),
+            }
+        }
+        [bits, registers]
+    }
+
+    /// The constraints that the changes or a response can break, as they would then stand. The others hold
     /// afterwards because they held before.
     pub(super) fn constraints_after(&mut self, changes: &Changes) -> Vec<(usize, OpId)> {
         let touched: BTreeSet<usize> = changes
             .keys()
             .filter_map(|changed| self.constraints_reading.get(changed))
             .flatten()
+            .chain(&self.breakable)
             .copied()
             .collect();
         let mut after: Vec<_> = touched

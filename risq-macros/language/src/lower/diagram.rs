@@ -28,7 +28,7 @@ pub struct Meaning {
     pub alerts: Vec<usize>,
     /// The `InOrder` flags that mention this attack.
     orders: Vec<Flag>,
-    /// Children rank below their parents.
+    /// Defensive children rank below their parents.
     rank: usize,
 }
 
@@ -46,6 +46,10 @@ impl<'a> Diagram<'a> {
         };
         diagram.link();
         diagram.allocate_flags(graph);
+        // In a loop, a gate may read an attack that has not had its turn.
+        for attack in (0..model.nodes.len()).filter(|&node| model.is_attack(node)) {
+            diagram.nodes[attack].active = diagram.flag(Flag::Active(attack));
+        }
         for (rank, node) in model.children_first.iter().copied().enumerate() {
             diagram.nodes[node].rank = rank;
             diagram.define(graph, node);
@@ -95,7 +99,7 @@ impl<'a> Diagram<'a> {
         }
     }
 
-    fn allocate(&mut self, graph: &mut OpGraph, flag: Flag) {
+    pub fn allocate(&mut self, graph: &mut OpGraph, flag: Flag) {
         self.flag_ops.insert(flag, graph.add(Op::Bit(self.at_bits + self.flags.len())));
         self.flags.push(flag);
     }
@@ -163,7 +167,8 @@ impl<'a> Diagram<'a> {
         // Taking the highest rank first means that all ways to a node are known when its turn comes.
         let mut ways: BTreeMap<(usize, usize), Vec<OpId>> = BTreeMap::new();
         let mut guards = Vec::new();
-        let (mut edges, mut above) = (&self.nodes[attack].oppositions, graph.truth(true));
+        let mut edges = &self.nodes[attack].oppositions;
+        let mut above = graph.truth(true);
         loop {
             for &edge in edges {
                 let way = graph.all([above, self.holds[edge]]);

@@ -18,13 +18,27 @@ fn operands(expr: &Expr) -> Vec<ExprId> {
 
 /// The expression and its parts, operands first.
 fn parts(exprs: &[Expr], root: ExprId) -> BTreeSet<ExprId> {
-    let (mut found, mut pending) = (BTreeSet::new(), vec![root]);
+    let mut found = BTreeSet::new();
+    let mut pending = vec![root];
     while let Some(id) = pending.pop() {
         if found.insert(id) {
             pending.extend(operands(&exprs[id]));
         }
     }
     found
+}
+
+/// Whether a number counts nodes or endings and reads no quantity. Only such a number can be a
+/// probability: a cost that happens to be 0 or 1 is still a cost.
+pub fn is_made_of_events(exprs: &[Expr], root: ExprId) -> bool {
+    let is_event = |&id: &ExprId| {
+        matches!(exprs[id], Expr::Node(_) | Expr::Deadlocked { .. } | Expr::Evicted { .. })
+    };
+    let is_neutral = |&id: &ExprId| {
+        matches!(exprs[id], Expr::Number(_) | Expr::Negate(_) | Expr::Arithmetic(..))
+    };
+    let parts = parts(exprs, root);
+    parts.iter().any(is_event) && parts.iter().all(|id| is_event(id) || is_neutral(id))
 }
 
 /// Lowers what needs no knowledge of the state; `None` for the rest.
@@ -72,6 +86,16 @@ impl Lowering<'_> {
                     let deadlocked = self.graph.add(Op::Deadlocked);
                     if as_number { self.graph.indicator(deadlocked) } else { deadlocked }
                 }
+                Expr::Time => {
+                    self.clock.as_ref().map_or_else(|| self.graph.literal(0.0), |clock| clock.time)
+                }
+                Expr::Evicted { as_number } => {
+                    let evicted = self
+                        .clock
+                        .as_ref()
+                        .map_or_else(|| self.graph.truth(false), |clock| clock.evicted);
+                    if as_number { self.graph.indicator(evicted) } else { evicted }
+                }
                 ref other => {
                     stateless(&mut self.graph, other, &done).expect("the rest is matched above")
                 }
@@ -87,8 +111,10 @@ impl Lowering<'_> {
         let afterwards = self.constraints_after(&changes);
         let would_hold = self.graph.all(afterwards.into_iter().map(|(_, holds)| holds));
         let meaning = &self.diagram.nodes[attack];
-        // Activating an active attack changes nothing, and every reachable state keeps the constraints.
-        let keeps_constraints = self.graph.any([meaning.active, would_hold]);
+        // Activating an active attack changes nothing, and only a response can have broken a constraint.
+        let unbroken = self.breakable.iter().map(|&index| self.constraints[index]);
+        let holds_as_it_is = self.graph.all(unbroken.chain([meaning.active]));
+        let keeps_constraints = self.graph.any([holds_as_it_is, would_hold]);
         self.graph.all([meaning.refined, keeps_constraints])
     }
 }

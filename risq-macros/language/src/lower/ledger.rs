@@ -81,10 +81,12 @@ impl Ledger {
             return None;
         }
         let register = self.registers.len();
-        let (total, mut initial) = (graph.add(Op::Register(register)), graph.literal(0.0));
+        let total = graph.add(Op::Register(register));
+        let mut initial = graph.literal(0.0);
         for &(node, amount) in amounts {
             if model.nodes[node].kind == NodeKind::Defence {
-                let (present, nothing) = (graph.add(Op::Present(node)), graph.literal(0.0));
+                let present = graph.add(Op::Present(node));
+                let nothing = graph.literal(0.0);
                 let amount = graph.select(present, amount, nothing);
                 initial = combine(graph, combiner, initial, amount);
             } else {
@@ -93,6 +95,12 @@ impl Ledger {
         }
         self.registers.push(Register { holds, initial });
         Some(register)
+    }
+
+    /// Opens a register that is no attribute's, and gives its index.
+    pub fn add_register(&mut self, holds: Quantity, initial: OpId) -> usize {
+        self.registers.push(Register { holds, initial });
+        self.registers.len() - 1
     }
 
     /// Adds the node's attributes to their totals where `condition` holds.

@@ -1,15 +1,24 @@
 //! From the checked model to guarded commands. All of the semantics is here; back ends only print.
 
+mod assumption;
 mod attempt;
 mod behaviour;
+mod clock;
 mod diagram;
 mod expression;
 mod follower;
 mod ledger;
+mod race;
+mod response;
+mod timed;
+mod wanted;
 
+use crate::fixpoint::Allowance;
 use crate::graph::OpGraph;
+use crate::limits;
 use crate::model::{Action, Effectiveness, Model, Query, QueryForm};
-use crate::program::{Behaviour, Need, OpId, Program, QueryOps};
+use crate::program::{Behaviour, Field, Need, OpId, Program, QueryOps};
+use clock::Clock;
 use diagram::Diagram;
 use ledger::Ledger;
 use std::collections::HashMap;
@@ -20,9 +29,13 @@ struct Lowering<'a> {
     graph: OpGraph,
     diagram: Diagram<'a>,
     ledger: Ledger,
+    /// Present if the model has time.
+    clock: Option<Clock>,
     constraints: Vec<OpId>,
     /// For each operation, the constraints that depend on it.
     constraints_reading: HashMap<OpId, Vec<usize>>,
+    /// The constraints that a response can break. Unlike the others, they may be broken before a step.
+    breakable: Vec<usize>,
     action_constraints: HashMap<Action, Vec<(Need, OpId)>>,
     /// For each defensive node, its entries in order.
     effectiveness: Vec<Vec<&'a Effectiveness>>,
@@ -30,7 +43,12 @@ struct Lowering<'a> {
     passes: HashMap<(usize, usize), Pass>,
     /// Whether each of the model's expressions is the same in every state.
     is_constant: Vec<bool>,
+    /// For what is wanted within loops.
+    allowance: Allowance,
 }
+
+/// An attack of the loop at which working out what is wanted went over its limit.
+pub struct Tangle(pub usize);
 
 /// The share of an attempt's rate that gets past the attack's guards, and each guard's part in it.
 #[derive(Clone)]
@@ -39,20 +57,22 @@ struct Pass {
     defences: Arc<[(usize, OpId)]>,
 }
 
-pub fn lower(model: &Model) -> Program {
+pub fn lower(model: &Model) -> Result<Program, Tangle> {
     let mut lowering = Lowering::new(model);
     let (_, variants) = model.attacker_states();
     let attackers = variants
         .into_iter()
         .enumerate()
         .map(|(index, variants)| lowering.behaviour(index, variants))
-        .collect();
+        .collect::<Result<_, _>>()?;
+    let (attackers, timing) = lowering.add_time(attackers);
 
+    let assumptions = (0..model.nodes.len()).map(|node| lowering.assumption(node)).collect();
     let labels = model.export.iter().flat_map(|export| &export.labels);
     let labels = labels.map(|(_, condition)| lowering.expression(condition.expr)).collect();
     // Queries come last, so that asking a further one leaves every other operation its number.
     let queries = model.queries.iter().map(|query| lowering.query(query)).collect();
-    lowering.finish(attackers, queries, labels)
+    Ok(Program { timing, ..lowering.finish(assumptions, attackers, queries, labels) })
 }
 
 impl<'a> Lowering<'a> {
@@ -67,13 +87,17 @@ impl<'a> Lowering<'a> {
                 expression::constant(graph, &model.exprs, expr)
             }),
             graph,
+            clock: None,
+            breakable: Vec::new(),
             constraints: Vec::new(),
             constraints_reading: HashMap::new(),
             action_constraints: HashMap::new(),
             effectiveness,
             passes: HashMap::new(),
             is_constant: crate::expr::constants(&model.exprs),
+            allowance: Allowance::new(limits::LOOP_FORMULAS),
         };
+        lowering.clock = model.is_timed().then(|| Clock::new(&mut lowering));
         lowering.constraints =
             model.constraints.iter().map(|written| lowering.expression(written.expr)).collect();
         for (index, &constraint) in lowering.constraints.iter().enumerate() {
@@ -81,6 +105,7 @@ impl<'a> Lowering<'a> {
                 lowering.constraints_reading.entry(read).or_default().push(index);
             }
         }
+        lowering.breakable = lowering.breakable_constraints();
         for (index, (action, condition)) in model.action_constraints.iter().enumerate() {
             let need = (Need::ActionConstraint(index), lowering.expression(condition.expr));
             lowering.action_constraints.entry(*action).or_default().push(need);
@@ -95,13 +120,15 @@ impl<'a> Lowering<'a> {
         };
         let properties = query.properties.iter().map(|property| {
             let value = self.expression(property.value.expr);
-            self.graph.indicated(value).unwrap_or(value)
+            let is_event = expression::is_made_of_events(&self.model.exprs, property.value.expr);
+            self.graph.indicated(value).filter(|_| is_event).unwrap_or(value)
         });
         QueryOps { condition, properties: properties.collect() }
     }
 
     fn finish(
         self,
+        assumptions: Vec<Vec<(Field, OpId)>>,
         attackers: Vec<Behaviour>,
         queries: Vec<QueryOps>,
         labels: Vec<OpId>,
@@ -119,7 +146,9 @@ impl<'a> Lowering<'a> {
             variables: ledger.variables,
             attributes: ledger.totals,
             constraints,
+            assumptions,
             attackers,
+            timing: None,
             queries,
             labels,
         }

@@ -19,7 +19,8 @@ pub fn find(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
     {
         constraints.entry(*action).or_default().push(condition);
     }
-    let (mut noted, mut effort) = (HashSet::new(), EFFORT);
+    let mut noted = HashSet::new();
+    let mut effort = EFFORT;
     for (attacker, behaviour) in model.attackers.iter().zip(&syntax.behaviours) {
         for (transition, written) in attacker.transitions.iter().zip(&behaviour.transitions) {
             let (Action::Fail(node), syntax::Action::OnNode(_, name)) =

@@ -11,7 +11,10 @@ const MOST_NAMED: usize = 5;
 pub fn find(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
     if model.attackers.iter().any(|attacker| attacker.follows_diagram) {
         certain_steps(syntax, model, notes);
+    }
+    if model.attackers.iter().any(|each| each.follows_diagram && each.goals.is_none()) {
         further_goals(syntax, model, notes);
+        loops_without_a_root(syntax, model, notes);
     }
     idle_attackers(syntax, model, notes);
     stray_defaults(syntax, model, notes);
@@ -44,6 +47,30 @@ fn further_goals(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
         notes.push(
             Diagnostic::new(second.place, message).help("if one serves another, add the edge"),
         );
+    }
+}
+
+fn loops_without_a_root(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
+    let mut loop_of = vec![None; model.nodes.len()];
+    for (index, stretch) in model.loops.iter().enumerate() {
+        model.children_first[stretch.clone()].iter().for_each(|&node| loop_of[node] = Some(index));
+    }
+    // A loop needs no note if it has a parent, or has had its note.
+    let mut is_told = vec![false; model.loops.len()];
+    for edge in &model.edges {
+        let below = edge.children.iter().filter_map(|&child| loop_of[child]);
+        below.for_each(|index| is_told[index] |= loop_of[edge.parent] != Some(index));
+    }
+    for (name, index) in syntax.attacks.iter().zip(loop_of) {
+        if index.is_some_and(|index| !std::mem::replace(&mut is_told[index], true)) {
+            let message = format!(
+                "nothing is above the loop through `{}`, so an attacker without `goals` never pursues it",
+                name.text
+            );
+            notes.push(
+                Diagnostic::new(name.place, message).help("put a root above it, or state `goals`"),
+            );
+        }
     }
 }
 

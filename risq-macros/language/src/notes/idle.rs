@@ -10,11 +10,15 @@ use fixedbitset::FixedBitSet;
 /// have no defence under them that does.
 pub fn defences(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
     let tested = syntax.tested_nodes();
-    let mut matters: Vec<bool> =
-        model.nodes.iter().map(|node| tested.contains(&*node.name.text)).collect();
+    let mut matters: Vec<bool> = model
+        .nodes
+        .iter()
+        .map(|node| node.eviction.is_some() || tested.contains(&*node.name.text))
+        .collect();
     model.effectiveness.iter().for_each(|entry| matters[entry.defence] = true);
 
-    let (mut below, mut guarded) = (vec![Vec::new(); matters.len()], vec![None; matters.len()]);
+    let mut below = vec![Vec::new(); matters.len()];
+    let mut guarded = vec![None; matters.len()];
     for edge in model.edges.iter().filter(|edge| !model.is_attack(edge.children[0])) {
         if model.is_attack(edge.parent) {
             edge.children.iter().for_each(|&child| _ = guarded[child].get_or_insert(edge.parent));

@@ -4,9 +4,12 @@
 //! always do so. Like `warn`, this runs only on models without errors.
 
 mod early_failures;
+mod free_retries;
 mod gaps;
 mod idle;
+mod out_of_turn;
 mod spaced_names;
+mod too_late;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::Model;
@@ -19,6 +22,9 @@ pub fn notes(source: &Source, syntax: &Syntax, model: &Model) -> Vec<Diagnostic>
     idle::defences(syntax, model, &mut notes);
     idle::parameters(syntax, model, &mut notes);
     early_failures::find(syntax, model, &mut notes);
+    free_retries::find(syntax, model, &mut notes);
+    out_of_turn::find(syntax, model, &mut notes);
+    too_late::find(syntax, model, &mut notes);
     gaps::find(syntax, model, &mut notes);
     notes.into_sorted()
 }

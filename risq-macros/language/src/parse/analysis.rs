@@ -2,6 +2,7 @@
 
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
+use crate::lexer::Kind;
 use crate::syntax::{Analysis, Export, Expression, Query, QueryForm, Simulate};
 
 const ANALYSIS_KEYS: [&str; 9] = [
@@ -108,6 +109,11 @@ impl Parser<'_> {
                 QueryForm::SteadyState
             }
         };
+        // Anything but a word after the condition is more likely a slip than the start of what comes next.
+        let is_over = self.token.kind == Kind::Word || self.is(",") || self.is_done();
+        if matches!(form, QueryForm::When(_)) && is_over {
+            return Ok(Query { form, properties: Vec::new() });
+        }
         self.expect(":")?;
         let open = self.token.place;
         let properties = self.list(["{", "}"], Self::property_with_delta)?;

@@ -6,7 +6,9 @@ use crate::diagnostic::{Diagnostic, Place, brief};
 use crate::lexer::as_written;
 use crate::limits;
 use crate::model::Action as Resolved;
-use crate::syntax::{Action, Assignment, Behaviour, Expression, Name, Syntax, Transition};
+use crate::syntax::{
+    Action, Assignment, Behaviour, Expression, Name, Settings, Syntax, Transition,
+};
 
 const TITLE: &str = "attack";
 const VERBS: [&str; 6] = ["succ", "add", "fail", "attempt", "remove", "query"];
@@ -33,17 +35,14 @@ impl Parser<'_> {
         }
         self.expect_words("begin attack")?;
         let opening = self.since(begin);
-        self.expect_words("attacker =")?;
-        let attacker = self.name(Role::ATTACKER.declared())?;
-        self.eat(",");
-        let tries = self.tries()?;
+        let (attacker, settings) = self.settings()?;
         self.offer("end ", &[TITLE]);
         if self.is("end") {
             self.close(TITLE, opening);
             return Ok(Behaviour {
                 opening,
                 attacker,
-                tries,
+                settings,
                 states: Vec::new(),
                 transitions: Vec::new(),
             });
@@ -52,8 +51,8 @@ impl Parser<'_> {
         let mut states = Vec::new();
         while states.is_empty() || !(self.is("transitions") || self.is("end")) {
             self.offer("", if states.is_empty() { &[] } else { &["transitions"] });
-            if !states.is_empty() && self.texts_ahead() == ["tries", "="] {
-                return Err(self.expected("`transitions`").help("put `tries` before `states`"));
+            if !states.is_empty() {
+                self.refuse_late_setting("`transitions`")?;
             }
             if !states.is_empty() && matches!(self.texts_ahead::<3>(), [_, "=", _] | [_, "-", "("])
             {
@@ -67,26 +66,7 @@ impl Parser<'_> {
         }
         let transitions = self.items(TITLE, Self::transition);
         self.close(TITLE, opening);
-        Ok(Behaviour { opening, attacker, tries, states, transitions })
-    }
-
-    fn tries(&mut self) -> Parsed<Option<(Place, Option<u32>)>> {
-        let start = self.token.place;
-        if !self.eat("tries") {
-            return Ok(None);
-        }
-        self.expect("=")?;
-        self.offer("", &["unlimited"]);
-        let count = self.token.text.replace('_', "").parse().ok();
-        let count = count.filter(|count| (1..=limits::TRIES).contains(count));
-        if count.is_none() && !self.is("unlimited") {
-            return Err(self
-                .expected(&format!("`unlimited`, or a whole number from 1 to {}", limits::TRIES)));
-        }
-        self.advance();
-        let place = self.since(start);
-        self.eat(",");
-        Ok(Some((place, count)))
+        Ok(Behaviour { opening, attacker, settings, states, transitions })
     }
 
     fn transition(&mut self) -> Parsed<Transition> {
@@ -94,6 +74,7 @@ impl Parser<'_> {
             return Err(self.over_limit(limits::TRANSITIONS, "transitions"));
         }
         self.transitions += 1;
+        self.refuse_late_setting("a transition")?;
         let source = self.name(Role::STATE)?;
         let form = "a transition reads `source -(action, rate)-> target`";
         self.expect("-").and_then(|()| self.expect("(")).map_err(|error| error.or_help(form))?;
@@ -131,7 +112,8 @@ impl Parser<'_> {
             return self.assignment(Role::VARIABLE);
         }
         let name = brief(&self.name(Role::VARIABLE)?.text);
-        let (first, second) = (self.advance(), self.advance());
+        let first = self.advance();
+        let second = self.advance();
         let mut operand = "1".to_owned();
         if second.text == "=" {
             let value = self.number()?;
@@ -185,7 +167,13 @@ pub(super) fn supply_if_missing(syntax: &mut Syntax) {
     }
     let follower = |attacker: Name| {
         let opening = Place { start: attacker.place.end, ..attacker.place };
-        Behaviour { opening, attacker, tries: None, states: Vec::new(), transitions: Vec::new() }
+        Behaviour {
+            opening,
+            attacker,
+            settings: Settings::default(),
+            states: Vec::new(),
+            transitions: Vec::new(),
+        }
     };
     syntax.behaviours = names.into_iter().map(follower).collect();
 }

@@ -147,7 +147,8 @@ impl<'a> Parser<'a> {
         if !self.is("-") {
             return false;
         }
-        let (before, after) = (lexer::token_at(text, self.previous.start), self.second());
+        let before = lexer::token_at(text, self.previous.start);
+        let after = self.second();
         matches!((before.kind, after.kind), (Kind::Word, Kind::Word | Kind::Number))
             && before.place.end + 1 == after.place.start
             && !text[after.place.end..].starts_with("->")

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Place, brief, nearest};
 use crate::lexer::{Kind, Token, as_written, tokens_from};
-use crate::syntax::DEADLOCKED;
+use crate::syntax::{DEADLOCKED, EVICTED};
 
 pub const NAME_RULE: &str =
     "a name has only letters, digits and `_`, and does not start with a digit";
@@ -87,7 +87,9 @@ pub fn is_state(text: &str, word: Token) -> bool {
 pub fn with_has(text: &str, offset: usize) -> Option<String> {
     const MOST_TOKENS: usize = 60;
     let mut tokens = tokens_from(text, offset).take(MOST_TOKENS).peekable();
-    let (mut written, mut depth, mut has_bare_name) = (String::new(), 0_usize, false);
+    let mut written = String::new();
+    let mut depth = 0_usize;
+    let mut has_bare_name = false;
     loop {
         while let Some(prefix) = tokens.next_if(|token| matches!(token.text, "!" | "(")) {
             depth += usize::from(prefix.text == "(");
@@ -99,7 +101,7 @@ pub fn with_has(text: &str, offset: usize) -> Option<String> {
             let last =
                 tokens.find(|token| token.text == if first.text == "{" { "}" } else { ")" })?;
             written += &as_written(text, first.place.to(last.place));
-        } else if matches!(first.text, "true" | "false" | DEADLOCKED) {
+        } else if matches!(first.text, "true" | "false" | DEADLOCKED | EVICTED) {
             written += first.text;
         } else if first.kind == Kind::Word && !is_reserved(first.text) {
             has_bare_name = true;

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::model::{Combiner, Gate};
 use crate::syntax::{Assignment, Attribute, Chance, Edge, Effectiveness, Expression, Name};
 
-const SHAPES: [&str; 3] = ["uniform", "pert", "lognormal"];
+const SHAPES: [&str; 4] = ["uniform", "pert", "lognormal", "exponential"];
 
 impl Parser<'_> {
     /// `name = number`.
@@ -60,12 +60,16 @@ impl Parser<'_> {
     pub(super) fn loss(&mut self) -> Parsed<(Name, Distribution<Expression>)> {
         let attack = self.name(Role::ATTACK)?;
         self.expect("=")?;
+        Ok((attack, self.number_or_distribution()?))
+    }
+
+    pub(super) fn number_or_distribution(&mut self) -> Parsed<Distribution<Expression>> {
         self.offer("", &SHAPES);
         let is_call = self.token.kind == Kind::Word && self.second().text == "(";
         if is_call && !matches!(self.token.text, "min" | "max" | "value") {
-            return Ok((attack, self.distribution()?));
+            return self.distribution();
         }
-        Ok((attack, Distribution::Fixed(self.number()?)))
+        Ok(Distribution::Fixed(self.number()?))
     }
 
     fn distribution(&mut self) -> Parsed<Distribution<Expression>> {
@@ -77,6 +81,9 @@ impl Parser<'_> {
             "pert" => {
                 (numbers.try_into().ok().map(Distribution::Pert), "pert(least, likeliest, most)")
             }
+            "exponential" => {
+                (numbers.try_into().ok().map(Distribution::Exponential), "exponential(mean)")
+            }
             _ => (numbers.try_into().ok().map(Distribution::Lognormal), "lognormal(low, high)"),
         };
         distribution.ok_or_else(|| {
@@ -87,14 +94,21 @@ impl Parser<'_> {
 
     /// `attack = number`, perhaps with attackers in parentheses after the attack.
     pub(super) fn chance(&mut self) -> Parsed<Chance> {
-        let (attack, mut attackers) = (self.name(Role::ATTACK)?, None);
+        let (attack, attackers) = self.name_by_attackers(Role::ATTACK)?;
+        Ok(Chance { attack, attackers, value: self.number()? })
+    }
+
+    /// `name =` or `name(attackers) =`. `None` is `ALL`.
+    pub(super) fn name_by_attackers(&mut self, role: Role) -> Parsed<(Name, Option<Vec<Name>>)> {
+        let name = self.name(role)?;
+        let mut attackers = None;
         if self.eat("(") {
             attackers = self.selection(Role::ATTACKER)?;
-            let help = format!("list several attackers in braces: `{}({{A, B}})`", attack.text);
+            let help = format!("list several attackers in braces: `{}({{A, B}})`", name.text);
             self.expect(")").map_err(|error| error.or_help(help))?;
         }
         self.expect("=")?;
-        Ok(Chance { attack, attackers, value: self.number()? })
+        Ok((name, attackers))
     }
 
     pub(super) fn countermeasure(&mut self) -> Parsed<(Name, Vec<Name>)> {

@@ -38,7 +38,9 @@ impl Parser<'_> {
         let first = token_at(text, self.previous.start);
         let groups: Vec<_> = successors(next_group(&first), next_group).take(MOST_GROUPS).collect();
         let last = groups.last()?;
-        let (place, whole, digits) = (first.place.to(last.place), first.text, last.text);
+        let place = first.place.to(last.place);
+        let whole = first.text;
+        let digits = last.text;
         if groups.len() > 1 || digits.contains('.') {
             let written = brief(&text[place.start..place.end]);
             let message = format!("`{written}` is not one number, because commas separate items");

@@ -9,6 +9,8 @@ mod items;
 mod literal;
 mod notebook;
 mod role;
+mod settings;
+mod time;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, brief, nearest};
 use crate::lexer::{Kind, token_at};
@@ -17,7 +19,9 @@ use crate::model::Semantics;
 use crate::source::Source;
 use crate::syntax::{Analysis, Name, Syntax};
 use cursor::{Parsed, Parser};
-pub use hints::{NAME_RULE, is_reserved};
+#[cfg(any(feature = "editor", test))]
+pub use hints::NAME_RULE;
+pub use hints::is_reserved;
 pub use notebook::Notebook;
 pub use role::{Role, Sort};
 use std::collections::HashMap;
@@ -31,6 +35,8 @@ pub struct Parse {
     pub warnings: Diagnostics,
 }
 
+/// Those that may follow the model's name.
+const SETTINGS: [&str; 3] = ["semantics", "warnings", "loops"];
 const REQUIRED: &str = "attack nodes";
 const REPEATABLE: &str = "analysis";
 
@@ -38,7 +44,7 @@ const REPEATABLE: &str = "analysis";
 type Content = fn(&mut Parser, &str, &mut Syntax);
 
 /// Each block's title, whether it declares names, and how to read it.
-const BLOCKS: [(&str, bool, Content); 23] = [
+const BLOCKS: [(&str, bool, Content); 27] = [
     ("parameters", true, |p, t, s| {
         for (parameter, guess) in p.items(t, Parser::parameter) {
             s.guesses.extend(guess.map(|guess| (s.parameters.len(), guess)));
@@ -62,6 +68,12 @@ const BLOCKS: [(&str, bool, Content); 23] = [
         s.detection_rates = p.items(t, |p| p.assignment(Role::ATTACK));
     }),
     ("success probabilities", false, |p, t, s| s.chances = p.items(t, Parser::chance)),
+    ("tries", false, |p, t, s| s.tries = p.items(t, Parser::tries)),
+    ("durations", false, |p, t, s| s.durations = p.items(t, Parser::duration)),
+    ("evictions", false, |p, t, s| {
+        s.evictions = p.items(t, |p| p.assignment(Role::COUNTERMEASURE))
+    }),
+    ("units", false, |p, t, s| s.units = p.units(t)),
     ("optional defenses", false, |p, t, s| s.optional = p.items(t, |p| p.name(Role::DEFENSIVE))),
     ("chance actions", false, |p, t, s| s.chance_actions = p.items(t, Parser::action)),
     ("campaign rates", false, |p, t, s| {
@@ -141,12 +153,17 @@ impl Parser<'_> {
         }
         syntax.name = Some(self.titled(Role::MODEL)?);
         let mut given = Vec::new();
-        self.offer("", &["semantics", "warnings"]);
+        self.offer("", &SETTINGS);
         while self.token.kind == Kind::Word && self.second().text == "=" {
-            if self.setting(&["semantics", "warnings"], &mut given)? == "warnings" {
-                syntax.silences_warnings = self.choice(&["on", "off"])? == "off";
-            } else if self.choice(&["tool", "paper"])? == "paper" {
-                syntax.semantics = Semantics::Paper;
+            match self.setting(&SETTINGS, &mut given)? {
+                "warnings" => syntax.silences_warnings = self.choice(&["on", "off"])? == "off",
+                "loops" => {
+                    syntax.allows_loops = self.choice(&["allowed", "forbidden"])? == "allowed"
+                }
+                _ => {
+                    let is_paper = self.choice(&["tool", "paper"])? == "paper";
+                    syntax.semantics = if is_paper { Semantics::Paper } else { Semantics::Tool };
+                }
             }
             self.eat(",");
         }
@@ -196,7 +213,7 @@ impl Parser<'_> {
     }
 
     fn block(&mut self, syntax: &mut Syntax, seen: &mut HashMap<&str, Place>) -> Parsed<()> {
-        if matches!(self.token.text, "semantics" | "warnings") {
+        if SETTINGS.contains(&self.token.text) {
             let message =
                 format!("`{}` must come first, right after the model's name", self.token.text);
             return Err(Diagnostic::new(self.token.place, message));

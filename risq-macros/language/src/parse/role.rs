@@ -33,6 +33,12 @@ impl Role {
     pub const ATTACK: Self = Self::new("an attack node", &[Sort::Attack]);
     pub const DEFENSIVE: Self =
         Self::new("a defensive node", &[Sort::Defence, Sort::Countermeasure]);
+    pub const COUNTERMEASURE: Self = Self::new("a countermeasure", &[Sort::Countermeasure]);
+    /// What can have a duration. Actions have a name space of their own, but a node wins over one.
+    pub const TIMED: Self = Self::new(
+        "an attack, a countermeasure or an action",
+        &[Sort::Attack, Sort::Countermeasure, Sort::Action],
+    );
     pub const ATTRIBUTE: Self = Self::new("an attribute", &[Sort::Attribute]);
     pub const ACTION: Self = Self::new("an action", &[Sort::Action]);
     pub const ATTACKER: Self = Self::new("an attacker", &[Sort::Attacker]);

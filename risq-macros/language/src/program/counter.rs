@@ -41,7 +41,8 @@ pub fn addends(ops: &[Op], register: usize, update: OpId) -> Option<Vec<Addend>>
             sums.insert(id);
         }
     }
-    let (mut found, mut rest) = (Vec::new(), update);
+    let mut found = Vec::new();
+    let mut rest = update;
     while !is_register(rest) {
         let (inner, addend) = split(rest, &|operand| sums.contains(&operand))?;
         found.push(addend);

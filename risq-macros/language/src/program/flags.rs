@@ -25,7 +25,8 @@ pub fn split(ops: &[Op], conditions: &[OpId], word_bits: usize) -> Split {
             split.others.push(condition);
             continue;
         };
-        let (test, place) = (split.words.entry(bit / word_bits).or_default(), bit % word_bits);
+        let test = split.words.entry(bit / word_bits).or_default();
+        let place = bit % word_bits;
         if test.mask >> place & 1 == 1 {
             split.others.push(condition);
         } else {

@@ -6,10 +6,17 @@
 pub mod counter;
 pub mod flags;
 mod op;
+mod timing;
 
-pub use op::{LARGEST_COMPUTED_RATE, Op, OpId, combine, flag_test, reachable, usable_rate};
+pub use op::{
+    Field, LARGEST_COMPUTED_RATE, Op, OpId, combine, fields_read, flag_test, reachable,
+    reachable_through, required_flags, usable_rate,
+};
+
+pub use timing::{Draw, Lineage, Schedule, Setback, Timing};
 
 use crate::model::Action;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 /// How many commands share one compiled function.
@@ -39,7 +46,12 @@ pub struct Program {
     pub attributes: Vec<Totals>,
     /// Each quantitative constraint, on the state as it is.
     pub constraints: Vec<OpId>,
+    /// For each node, the fields that assuming it changes, with their new values. A defence has none.
+    pub assumptions: Vec<Vec<(Field, OpId)>>,
+    /// By attacker. A timed model has two more for each after those; see `Schedule`.
     pub attackers: Vec<Behaviour>,
+    /// Present if the model has a duration or an eviction.
+    pub timing: Option<Timing>,
     pub queries: Vec<QueryOps>,
     /// The condition of each export label.
     pub labels: Vec<OpId>,
@@ -57,6 +69,10 @@ pub enum Flag {
     InOrder(usize, usize),
     /// This binary digit of the number of failed attempts at this attack.
     Failures(usize, u32),
+    /// A countermeasure has ended the campaign.
+    Evicted,
+    /// The attacker's patience has ended it.
+    OutOfPatience,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +89,23 @@ pub enum Quantity {
     Value(usize),
     /// `defender_value(attribute)`, times the attribute's scale.
     DefenderValue(usize),
+    /// The time, times `Timing::scale`.
+    Time,
+    /// The time left until this countermeasure is due, in the same unit. It is above 0 just while that is pending.
+    Wait(usize),
+    /// What was drawn for the duration of a transition, or for the delay of this countermeasure, as a multiple of the
+    /// mean. No command changes it. It is 1 until a simulation draws it, so a search plans on the means.
+    Luck(Option<usize>),
+}
+
+impl Quantity {
+    /// The countermeasure whose wait or luck it is.
+    pub fn countermeasure(self) -> Option<usize> {
+        match self {
+            Self::Wait(node) | Self::Luck(Some(node)) => Some(node),
+            _ => None,
+        }
+    }
 }
 
 /// Where an attribute's totals are. They are whole numbers of 1/`scale`, so decimal sums are exact.
@@ -90,7 +123,7 @@ pub struct Totals {
 
 #[derive(Clone, Debug, Default)]
 pub struct Behaviour {
-    /// The positions of the flags that are set at the start.
+    /// The positions of the flags that `init` sets. A scenario may assume more.
     pub initial_bits: Vec<usize>,
     /// For each attacker state, its variant in the enum that all attackers share.
     pub state_variants: Vec<usize>,
@@ -98,7 +131,8 @@ pub struct Behaviour {
     pub actions: Vec<String>,
     /// For each transition, its rate as written.
     pub rates: Vec<OpId>,
-    /// For each transition, the conditions that make up its commands' `guard`.
+    /// For each transition, the conditions that make up its commands' `guard`. One that is a constant of
+    /// the scenario may be left out of the guard, if the rate is 0 wherever it fails.
     pub needs: Vec<Vec<(Need, OpId)>>,
     /// Sorted by the attacker state that they leave.
     pub commands: Vec<Command>,
@@ -139,8 +173,11 @@ pub enum Need {
 #[derive(Clone, Debug)]
 pub struct Command {
     pub transition: usize,
-    /// The transition's action; for an `attempt`, the success or the failure that this branch is.
+    /// The transition's action; for an `attempt`, the success or the failure that this branch is. If the transition
+    /// comes to nothing, it is neither.
     pub outcome: Action,
+    /// What time does to the transition, if anything.
+    pub setback: Option<Setback>,
     /// The move that it belongs to, named by the first transition of that move. `None` for a chance action.
     pub choice: Option<usize>,
     pub detected: bool,
@@ -182,6 +219,20 @@ pub struct QueryOps {
 impl Program {
     pub fn words(&self) -> usize {
         self.bit_words + self.registers.len()
+    }
+
+    /// Whether the behaviour is one of a timed model's that draw or weigh whole steps, and so are run one state at a time.
+    pub fn is_scalar_only(&self, behaviour: &Behaviour) -> bool {
+        let mut schedules = self.timing.iter().flat_map(|timing| &timing.schedules);
+        self.timing.is_some()
+            && !schedules.any(|each| std::ptr::eq(&self.attackers[each.untimed], behaviour))
+    }
+
+    /// Adds an operation on earlier ones, for a question that comes after lowering.
+    pub fn push(&mut self, op: Op) -> OpId {
+        self.varies.push(op.operands().iter().any(|&operand| self.varies[operand]));
+        self.ops.push(op);
+        self.ops.len() - 1
     }
 
     /// The attacker's state.
@@ -230,7 +281,41 @@ impl Program {
     }
 }
 
+impl Command {
+    /// Whether the transition comes to nothing.
+    pub fn is_void(&self) -> bool {
+        self.setback.is_some_and(|setback| !matches!(setback, Setback::EvictedAfter(_)))
+    }
+
+    /// Each field that the command writes, with its new value.
+    pub fn updates(&self) -> impl Iterator<Item = (Field, OpId)> {
+        let flags = self.bits.iter().map(|&(bit, new)| (Field::Flag(bit), new));
+        flags.chain(self.registers.iter().map(|&(register, new)| (Field::Register(register), new)))
+    }
+}
+
 impl Behaviour {
+    /// The distinct updates that commands make to registers, as pairs of a register and its new value.
+    pub fn register_updates(&self) -> BTreeSet<(usize, OpId)> {
+        self.commands.iter().flat_map(|command| command.registers.iter().copied()).collect()
+    }
+
+    /// The fields that `roots` read, with all that the updates of those read in turn.
+    pub fn influences(&self, ops: &[Op], roots: impl IntoIterator<Item = OpId>) -> BTreeSet<Field> {
+        let mut updates: HashMap<Field, Vec<OpId>> = HashMap::new();
+        for (field, update) in self.commands.iter().flat_map(Command::updates) {
+            updates.entry(field).or_default().push(update);
+        }
+        let mut found = BTreeSet::new();
+        let mut pending = Vec::from_iter(roots);
+        while !pending.is_empty() {
+            let read = Vec::from_iter(fields_read(ops, std::mem::take(&mut pending)));
+            pending.extend(read.iter().filter_map(|field| updates.remove(field)).flatten());
+            found.extend(read);
+        }
+        found
+    }
+
     pub fn commands_at(&self, attacker_state: usize) -> std::ops::Range<usize> {
         self.first_command[attacker_state]..self.first_command[attacker_state + 1]
     }

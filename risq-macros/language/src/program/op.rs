@@ -17,6 +17,8 @@ pub enum Op {
     Bit(usize),
     /// Whether the scenario has this defensive node.
     Present(usize),
+    /// Whether the scenario assumes this attack.
+    Assumed(usize),
     Not(OpId),
     All(Vec<OpId>),
     Any(Vec<OpId>),
@@ -44,7 +46,23 @@ pub enum Op {
     Select(OpId, OpId, OpId),
 }
 
+/// A part of the state that commands write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Field {
+    Flag(usize),
+    Register(usize),
+}
+
 impl Op {
+    /// The field, if the operation does nothing but read one.
+    pub fn field(&self) -> Option<Field> {
+        match *self {
+            Self::Bit(bit) => Some(Field::Flag(bit)),
+            Self::Register(register) => Some(Field::Register(register)),
+            _ => None,
+        }
+    }
+
     /// The value of a `Bool` or a `Literal`.
     pub fn known(&self) -> Option<f64> {
         match *self {
@@ -59,6 +77,7 @@ impl Op {
             Self::Bool(_)
             | Self::Bit(_)
             | Self::Present(_)
+            | Self::Assumed(_)
             | Self::Literal(_)
             | Self::Parameter(_)
             | Self::Register(_)
@@ -80,6 +99,7 @@ impl Op {
             Self::Bool(_)
                 | Self::Bit(_)
                 | Self::Present(_)
+                | Self::Assumed(_)
                 | Self::Not(_)
                 | Self::All(_)
                 | Self::Any(_)
@@ -93,14 +113,37 @@ impl Op {
 
 /// Every operation that `roots` depend on, themselves included, ascending.
 pub fn reachable(ops: &[Op], roots: impl IntoIterator<Item = OpId>) -> Vec<OpId> {
+    reachable_through(ops, roots, |_| true)
+}
+
+/// Like [`reachable`], but it goes on to the operands only of those operations that are `open`.
+pub fn reachable_through(
+    ops: &[Op],
+    roots: impl IntoIterator<Item = OpId>,
+    open: impl Fn(OpId) -> bool,
+) -> Vec<OpId> {
     let mut found = std::collections::BTreeSet::new();
     let mut pending: Vec<OpId> = roots.into_iter().collect();
     while let Some(id) = pending.pop() {
-        if found.insert(id) {
+        if found.insert(id) && open(id) {
             pending.extend(ops[id].operands());
         }
     }
     found.into_iter().collect()
+}
+
+/// The flags and registers that `roots` depend on.
+pub fn fields_read(
+    ops: &[Op],
+    roots: impl IntoIterator<Item = OpId>,
+) -> impl Iterator<Item = Field> {
+    reachable(ops, roots).into_iter().filter_map(|id| ops[id].field())
+}
+
+/// The flag tests among the outermost conjuncts of a condition. They all pass wherever it holds.
+pub fn required_flags(ops: &[Op], id: OpId) -> impl Iterator<Item = (usize, bool)> {
+    let parts = if let Op::All(parts) = &ops[id] { parts.clone() } else { vec![id] };
+    parts.into_iter().filter_map(|part| flag_test(ops, part))
 }
 
 /// The position and the value that a condition asks for, if it tests one flag and nothing else.
@@ -137,6 +180,7 @@ pub fn combine(op: &Op, value: impl Fn(OpId) -> f64) -> f64 {
         Op::Select(condition, yes, no) => value(if holds(&condition) { yes } else { no }),
         Op::Bit(_)
         | Op::Present(_)
+        | Op::Assumed(_)
         | Op::Register(_)
         | Op::Parameter(_)
         | Op::Steps

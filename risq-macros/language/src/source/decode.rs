@@ -1,5 +1,6 @@
 //! Turns the bytes of a file into text, whichever editor saved it.
 
+use crate::diagnostic::brief;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text without a byte-order mark, and with `\n` for every line end.
@@ -10,7 +11,11 @@ pub fn decode(bytes: &[u8]) -> String {
         // A model starts with ASCII, so without a mark a zero byte gives UTF-16 away.
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => UTF_16LE.decode(bytes).0.into_owned(),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => UTF_16BE.decode(bytes).0.into_owned(),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => utf8_or_windows(rest),
+        [0xef, 0xbb, 0xbf, rest @ ..] => utf8_or_windows(rest),
+        _ => match declared_code_page(bytes).and_then(known) {
+            Some(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
+            None => utf8_or_windows(bytes),
+        },
     };
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
@@ -19,9 +24,6 @@ pub fn decode(bytes: &[u8]) -> String {
 fn utf8_or_windows(bytes: &[u8]) -> String {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.to_owned();
-    }
-    if let Some(encoding) = declared_code_page(bytes) {
-        return encoding.decode_without_bom_handling(bytes).0.into_owned();
     }
     let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let wide = |text: &str| text.chars().filter(|character| !character.is_ascii()).count();
@@ -34,11 +36,41 @@ fn utf8_or_windows(bytes: &[u8]) -> String {
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
 }
 
-/// What `<?xml … encoding="…"?>` names. Editors leave a stale "UTF-8" or "UTF-16" there, so those do not count.
-fn declared_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = bytes.strip_prefix(b"<?xml")?.utf8_chunks().next()?.valid().split_once("?>")?.0;
+/// Refuses XML that cannot be read in the encoding that it declares.
+pub fn check_declaration(bytes: &[u8]) -> Result<(), String> {
+    let Some(label) = declared_code_page(bytes) else { return Ok(()) };
+    let fault = match known(label) {
+        Some(encoding) if encoding.decode_without_bom_handling(bytes).1 => {
+            "but holds bytes that are no text in it"
+        }
+        None if !reads_as_ascii(bytes, label) => "which risq does not know",
+        _ => return Ok(()),
+    };
+    Err(format!(
+        "the XML declares the encoding `{}`, {fault}\nhelp: save it as UTF-8, and declare `encoding=\"UTF-8\"`",
+        brief(label)
+    ))
+}
+
+/// Code pages agree on ASCII, but for a few that spell other letters with it.
+fn reads_as_ascii(bytes: &[u8], label: &str) -> bool {
+    let label = label.to_ascii_lowercase();
+    bytes.is_ascii() && !["utf-7", "utf7", "2022", "hz"].iter().any(|part| label.contains(part))
+}
+
+fn known(label: &str) -> Option<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+}
+
+/// What `<?xml … encoding="…"?>` names. Editors leave a stale "UTF-8", "UTF-16" or "ASCII" there, so those do not count.
+fn declared_code_page(bytes: &[u8]) -> Option<&str> {
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let head = rest.utf8_chunks().next()?.valid().split_once("?>")?.0;
     let label = head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+    let is_unicode = known(label).is_some_and(|encoding| encoding.output_encoding() == UTF_8);
+    let is_stale =
+        ["ascii", "us-ascii", "utf-32"].iter().any(|each| label.eq_ignore_ascii_case(each));
+    (!is_unicode && !is_stale).then_some(label)
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

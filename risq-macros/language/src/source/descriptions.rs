@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 /// By the offset of the token that they stand before.
 pub fn find(text: &str) -> BTreeMap<usize, String> {
-    let (mut found, mut end) = (BTreeMap::new(), 0);
+    let mut found = BTreeMap::new();
+    let mut end = 0;
     for token in tokens_from(if text.contains("///") { text } else { "" }, 0) {
         // What shares a line with the token before is a remark on that one.
         let lines = text[end..token.place.start].lines().skip(usize::from(end > 0));

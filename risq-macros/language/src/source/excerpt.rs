@@ -16,12 +16,20 @@ pub fn render(diagnostic: &Diagnostic, text: &str, origin: &str) -> String {
     harmless_lines(&lines.join("\n")).into_owned()
 }
 
+/// Where a byte of the text lies. Both count from 1, and columns count characters.
+pub fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
+    let before = &text[..offset];
+    (
+        1 + before.matches('\n').count(),
+        1 + before.chars().rev().take_while(|&letter| letter != '\n').count(),
+    )
+}
+
 /// `origin:line:column`, then the line with `place` underlined.
 fn excerpt(text: &str, origin: &str, place: Place, label: Option<&str>) -> String {
     let line_start = text[..place.start].rfind('\n').map_or(0, |newline| newline + 1);
     let line_end = text[place.start..].find('\n').map_or(text.len(), |n| place.start + n);
-    let line = 1 + text[..line_start].matches('\n').count();
-    let column = 1 + text[line_start..place.start].chars().count();
+    let (line, column) = line_and_column(text, place.start);
 
     let from = text.floor_char_boundary(place.start.saturating_sub(CONTEXT)).max(line_start);
     let to = text.floor_char_boundary(place.start + 2 * CONTEXT).min(line_end);

@@ -4,8 +4,9 @@ mod decode;
 mod descriptions;
 mod excerpt;
 mod file;
+pub(crate) mod foreign;
 
-pub use excerpt::render;
+pub use excerpt::{line_and_column, render};
 pub use file::read;
 
 use std::collections::BTreeMap;

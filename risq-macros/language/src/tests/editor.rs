@@ -1,7 +1,7 @@
 //! What the editor offers, finds and refuses. In these texts `§` marks the cursor.
 
 use super::FULL;
-use crate::editor::{Colour, Survey, complete, problems};
+use crate::editor::{Colour, Markup, Survey, complete, problems};
 use crate::lexer::tokens_from;
 use crate::source::Source;
 
@@ -31,6 +31,10 @@ fn behaviour(transitions: &str) -> String {
     )
 }
 
+fn follower(settings: &str) -> String {
+    format!("begin attacker behaviour begin attack attacker = Eve {settings}")
+}
+
 #[test]
 fn completion_offers_what_fits_the_place_and_nothing_else() {
     let cases = [
@@ -44,7 +48,14 @@ fn completion_offers_what_fits_the_place_and_nothing_else() {
         ("begin losses end §".into(), "losses"),
         ("begin analysis query = eval §".into(), "at steady-state by BM from when at"),
         ("begin analysis query = eval when has(Door) : {value(§".into(), "Cost"),
-        ("begin analysis query = eval when has(Door) §".into(), "and or implies"),
+        ("begin analysis query = eval when (has(Door) §".into(), "and or implies"),
+        ("begin tries §".into(), "Door Key end tries"),
+        ("begin tries Door(§".into(), "Eve ALL"),
+        ("begin tries Door = §".into(), "unlimited"),
+        (follower("tries = 2 §"), "choice goals patience end attack states ="),
+        (follower("choice = §"), "best random"),
+        (follower("goals = {Door, §"), "Door Key Lock"),
+        (follower("goals = {Door = §"), "Skill min max"),
         (behaviour("out -(succ(§"), "Door Key"),
         (behaviour("out -(§"), "wait succ add fail attempt remove query"),
         (behaviour("out -(wait, 1, {§ = 1})-> out"), "heat"),
@@ -99,6 +110,32 @@ fn renaming_keeps_name_spaces_apart_and_reaches_into_broken_lines() {
 }
 
 #[test]
+fn goals_and_limits_on_tries_are_renamed_described_and_coloured() {
+    let rest = format!(
+        "begin tries Do§or(Eve) = 4 end tries {} end attack end attacker behaviour end model",
+        follower("goals = {Door = Skill, Key} choice = best")
+    );
+    let text = renamed(&rest, "Gate").unwrap();
+    assert!(text.contains("Gate(Eve) = 4") && text.contains("{Gate = Skill, Key}"), "{text}");
+
+    let (text, cursor) = marked(&rest);
+    let survey = Survey::new(Source::from_text(text.clone()));
+    let described = |offset| survey.describe(survey.name_at(offset).unwrap().1, Markup::PlainText);
+    let node = described(cursor);
+    assert!(node.contains("- tries for Eve: 4\n- a goal of Eve, worth Skill = 0.3\n"), "{node}");
+    let attacker = described(text.find("Eve").unwrap());
+    let facts = "- chooses as well as it can\n- pursues Door, worth Skill = 0.3\n- pursues Key";
+    assert!(attacker.ends_with(facts), "{attacker}");
+
+    let colours = survey.colours();
+    for word in ["tries", "goals", "choice", "best"] {
+        let start = text.find(word).unwrap();
+        let colour = colours.iter().find(|(place, _)| place.start == start);
+        assert_eq!(colour.map(|&(_, colour)| colour), Some(Colour::Keyword), "{word}");
+    }
+}
+
+#[test]
 fn a_name_that_would_break_the_model_is_refused() {
     let rest = "begin analysis query = eval when has(Key§) : {Key (1)} end analysis end model";
     for (name, reason) in [
@@ -124,7 +161,40 @@ fn a_description_gathers_a_node_from_all_blocks() {
     let survey = Survey::new(Source::from_text(text));
     let expected = "attack node `Door`: **The \\*front\\* door**\n\nAny way in.\n\n- over `Key`\n- over `Lock`\n\
                     - success probability for `Eve`: `Skill = 0.3`\n- Cost: `4`\n- loss: `pert(1, 2, 9)`";
-    assert_eq!(survey.describe(survey.name_at(cursor).unwrap().1), expected);
+    assert_eq!(survey.describe(survey.name_at(cursor).unwrap().1, Markup::Markdown), expected);
+}
+
+fn described(title: &str, description: &str, markup: Markup) -> String {
+    let comment = description.replace('\n', "\n/// ");
+    let text = format!(
+        "begin model M begin attack nodes\n/// {comment}\nDoor \"{title}\" end attack nodes
+         begin attributes _Cost_ = {{Door = 4}} end attributes end model"
+    );
+    let cursor = text.find("Door").unwrap();
+    let survey = Survey::new(Source::from_text(text));
+    survey.describe(survey.name_at(cursor).unwrap().1, markup)
+}
+
+#[test]
+fn the_authors_text_takes_no_effect_as_markdown() {
+    for (written, escaped) in [
+        ("![a](b.png) <img src=c>", r"!\[a\](b.png) \<img src=c\>"),
+        ("*a* _b_ ~c~ `d` $e$ &lt; \\", r"\*a\* \_b\_ \~c\~ \`d\` \$e\$ \&lt; \\"),
+        ("a\n===\n# b\n---\n> c", "a\n\\===\n\\# b\n\\---\n\\> c"),
+        ("- a\n+ b\n12. c\n3) d\n\n    e", "\\- a\n\\+ b\n12\\. c\n3\\) d\n\ne"),
+        ("a | b\n:- | -:", "a \\| b\n\\:- \\| -:"),
+        ("see x://a.example or www.example", r"see x\://a.example or www\.example"),
+        ("0.5 of well-known doors (or so): true.", "0.5 of well-known doors (or so): true."),
+    ] {
+        assert_eq!(
+            described(" ~T~ ", written, Markup::Markdown),
+            format!("attack node `Door`: **\\~T\\~**\n\n{escaped}\n\n- \\_Cost\\_: `4`")
+        );
+        assert_eq!(
+            described("~T~", written, Markup::PlainText),
+            format!("attack node Door: ~T~\n\n{written}\n\n- _Cost_: 4")
+        );
+    }
 }
 
 #[test]
@@ -153,7 +223,8 @@ fn every_word_of_a_valid_model_has_a_colour() {
 #[test]
 fn a_text_cut_off_anywhere_still_gets_answers_within_it() {
     for (cut, _) in FULL.char_indices().step_by(7) {
-        let (text, survey) = (&FULL[..cut], Survey::new(Source::from_text(FULL[..cut].to_owned())));
+        let text = &FULL[..cut];
+        let survey = Survey::new(Source::from_text(FULL[..cut].to_owned()));
         let sections = survey.outline().into_iter().map(|section| section.place);
         for place in survey
             .colours()

@@ -2,13 +2,15 @@
 
 mod editor;
 mod errors;
-
+mod goals;
 mod limits;
+mod loops;
 mod meaning;
 mod mutations;
 mod notes;
 mod saved_files;
 mod syntax_errors;
+mod time;
 mod trees;
 mod warnings;
 mod words;
@@ -95,7 +97,8 @@ fn check(level: Level, cases: &[(&str, &str)]) {
         let [only] = &found[..] else { panic!("{case}: expected one message, found {found:#?}") };
         assert_eq!(found_level, level, "{case}: {only:#?}");
         assert!(only.sentence().contains(phrase), "{case}: {only:#?}");
-        let (start, end) = (only.place.start, only.place.end);
+        let start = only.place.start;
+        let end = only.place.end;
         let pointed = format!("{}⟦{}⟧{}", &text[..start], &text[start..end], &text[end..]);
         assert!(pointed == marked, "{case}: {only:?} points at `{}`", &text[start..end]);
     }

@@ -49,7 +49,8 @@ proptest! {
     fn moved_tokens_never_panic(edits in prop::collection::vec(any::<(Index, Index, Index)>(), 1..4)) {
         let mut tokens: Vec<_> = tokens_from(FULL, 0).map(|token| token.text).collect();
         for (edit, a, b) in edits {
-            let (a, b) = (a.index(tokens.len()), b.index(tokens.len()));
+            let a = a.index(tokens.len());
+            let b = b.index(tokens.len());
             match edit.index(4) {
                 0 => drop(tokens.remove(a)),
                 1 => tokens.insert(a, tokens[b]),

@@ -71,3 +71,71 @@ fn what_is_plainly_meant_draws_none() {
         assert_eq!(notes(blocks), [""; 0], "{blocks}");
     }
 }
+
+/// The notes that hold these words.
+fn count(blocks: &str, words: &str) -> usize {
+    let accepted = analyse_text(&model_text(blocks)).unwrap();
+    assert!(accepted.warnings.iter().all(|warning| !warning.sentence().contains(words)));
+    accepted.notes.iter().filter(|note| note.sentence().contains(words)).count()
+}
+
+#[test]
+fn a_guarded_gate_that_is_retried_for_free_draws_a_note() {
+    let model = |attacker: &str, guard: &str, more: &str| {
+        format!(
+            "attacker behaviour: begin attack attacker = Eve {attacker} end attack | \
+             defense effectiveness: {guard} | {more}"
+        )
+    };
+    let guard = "Alarm(ALL, Goal) = 1 / p";
+    let written = "states = s t transitions = s -(attempt(A), 1)-> s, s -(attempt(Goal), 1)-> s";
+    let nested = "attack diagram: Goal -> {A, B} Goal -> {Alarm} Alarm -> {Wall}";
+    for (blocks, words) in [
+        (model("tries = 3", guard, ""), "stops only 12.5%"),
+        (model("tries = unlimited", guard, ""), "stops no attack"),
+        (model(written, guard, ""), "stops no attack"),
+        (model("tries = 2", "Wall(Eve, ALL) = 0.1", nested), "`Wall` stops 10%"),
+        (model("tries = 2", guard, "attributes: Skill = max {Goal = 1}"), "stops only 25%"),
+    ] {
+        assert_eq!(count(&blocks, words), 1, "{blocks}");
+    }
+    for blocks in [
+        model("", guard, ""),
+        model("tries = 3", "Alarm(ALL, Goal) = 1", ""),
+        model("tries = 3", "Alarm(Eve, Goal) = 0  Alarm(ALL, ALL) = 0.5", ""),
+        model("tries = 3", "Wall(ALL, ALL) = 0.5", "attributes: Cost = {B = 1}"),
+        model("tries = 3", guard, "attributes: Cost = {Goal = 1}"),
+        model("tries = 3", guard, "attack detection rates: Goal = 0.5"),
+        model("tries = 3", guard, "success probabilities: Goal = 0.5"),
+        model(&format!("{written}, s -(go, 1)-> t"), guard, ""),
+        model(&written.replace("attempt", "succ"), guard, ""),
+    ] {
+        assert_eq!(count(&blocks, "at no cost"), 0, "{blocks}");
+    }
+}
+
+#[test]
+fn a_shared_step_that_can_spoil_a_sequence_draws_a_note() {
+    let nodes = "attack nodes: Goal Seq Other A B C";
+    for (edges, expected) in [
+        ("Goal -AND-> {Seq, B}", 1),
+        ("Goal -AND-> {Seq, Other} Other -> {B, C}", 1),
+        ("Goal -> {Seq, Other} Other -AND-> {B, C}", 1),
+        ("Goal -> {Seq} Seq -> {Wall} Wall -> {B}", 1),
+        ("Goal -OAND-> [Other, Seq] Other -> {B}", 1),
+        ("Goal -AND-> {Seq, Other} Other -OAND-> [C, B]", 2),
+        // The first step of a sequence cannot be early.
+        ("Goal -AND-> {Seq, A}", 0),
+        // The other parent wants it only later, or it needs the first step itself.
+        ("Goal -OAND-> [Seq, Other] Other -> {B}", 0),
+        ("Goal -> {Seq, Other} Other -OAND-> [A, C, B]", 0),
+        ("Goal -AND-> {Seq, B} B -AND-> {A, C}", 0),
+        // Whenever it is early, the goal is reached without the sequence.
+        ("Goal -> {Seq, Other} Other -OAND-> [C, B]", 0),
+        ("Goal -> {Seq, Other} Other -> {B}", 0),
+    ] {
+        let blocks = format!("{nodes} | attack diagram: Seq -OAND-> [A, B] {edges}");
+        assert_eq!(count(&format!("{FOLLOWER} | {blocks}"), "can never hold"), expected, "{edges}");
+        assert_eq!(count(&blocks, "can never hold"), 0, "a written behaviour keeps its own order");
+    }
+}

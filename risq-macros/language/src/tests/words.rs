@@ -49,7 +49,8 @@ fn bare_nodes_in_conditions_are_shown_with_has() {
 
 #[test]
 fn asking_leaves_the_operations_of_the_model_as_they_are() {
-    let (source, plain) = (Source::from_bytes(FULL.as_bytes()), analyse_text(FULL).unwrap());
+    let source = Source::from_bytes(FULL.as_bytes());
+    let plain = analyse_text(FULL).unwrap();
     let asked = crate::ask(&source, "when allowed(Loot) and deadlocked : {tries^2}").unwrap();
     assert!(
         asked.program.ops.starts_with(&plain.program.ops)

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::{Action, Model};
-use crate::syntax::Syntax;
+use crate::syntax::{Name, Syntax, Tries};
 use std::collections::{HashMap, HashSet};
 
 pub fn find(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
@@ -20,14 +20,34 @@ pub fn find(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
     for (behaviour, attacker) in syntax.behaviours.iter().zip(&model.attackers) {
         let attempts =
             attacker.transitions.iter().any(|each| matches!(each.action, Action::Attempt(_)));
-        if let Some((place, Some(_))) = behaviour.tries.filter(|_| !attempts) {
+        if let Some((place, Some(_))) = behaviour.settings.tries.filter(|_| !attempts) {
             let message =
                 format!("`tries` has no effect, because `{}` has no `attempt`", attacker.name.text);
             warnings
                 .push(Diagnostic::new(place, message).help("it does not limit `succ` and `fail`"));
         }
     }
-    hidden_chances(syntax, warnings);
+    idle_tries(syntax, &taken, warnings);
+    let chances = syntax.chances.iter().map(|entry| (&entry.attack, &entry.attackers));
+    hidden_entries(chances, "success probability of", warnings);
+    let tries = syntax.tries.iter().map(|entry| (&entry.attack, &entry.attackers));
+    hidden_entries(tries, "limit on tries at", warnings);
+}
+
+fn idle_tries(syntax: &Syntax, taken: &HashSet<Action>, warnings: &mut Diagnostics) {
+    let attacks = syntax.attacks.iter().enumerate();
+    let idle = attacks.filter(|&(attack, _)| !taken.contains(&Action::Attempt(attack)));
+    let idle: HashSet<&str> = idle.map(|(_, name)| &*name.text).collect();
+    for Tries { attack, .. } in syntax.tries.iter().filter(|each| idle.contains(&*each.attack.text))
+    {
+        let message = format!(
+            "this limit has no effect, because no transition has `attempt({})`",
+            attack.text
+        );
+        warnings.push(
+            Diagnostic::new(attack.place, message).help("it does not limit `succ` and `fail`"),
+        );
+    }
 }
 
 fn idle_constraints(
@@ -57,11 +77,15 @@ fn idle_constraints(
 }
 
 /// Entries for which earlier ones match every attacker.
-fn hidden_chances(syntax: &Syntax, warnings: &mut Diagnostics) {
+fn hidden_entries<'a>(
+    entries: impl Iterator<Item = (&'a Name, &'a Option<Vec<Name>>)>,
+    what: &str,
+    warnings: &mut Diagnostics,
+) {
     let mut firsts = HashMap::new();
-    for entry in &syntax.chances {
-        let attack = entry.attack.text.as_str();
-        let attackers: Vec<Option<&str>> = match &entry.attackers {
+    for (name, attackers) in entries {
+        let attack = name.text.as_str();
+        let attackers: Vec<Option<&str>> = match attackers {
             Some(names) => names.iter().map(|name| Some(name.text.as_str())).collect(),
             None => vec![None],
         };
@@ -69,17 +93,16 @@ fn hidden_chances(syntax: &Syntax, warnings: &mut Diagnostics) {
             .iter()
             .map(|&who| firsts.get(&(attack, who)).or(firsts.get(&(attack, None))).copied());
         if let Some(&first) = earlier.collect::<Option<Vec<_>>>().unwrap_or_default().first() {
-            let message =
-                format!("this success probability of `{attack}` is hidden by an earlier entry");
+            let message = format!("this {what} `{attack}` is hidden by an earlier entry");
             let help = "the first match counts, so put the narrower entry first, or remove one";
             warnings.push(
-                Diagnostic::new(entry.attack.place, message)
+                Diagnostic::new(name.place, message)
                     .help(help)
                     .related(first, "the earlier entry is here"),
             );
         }
         for who in attackers {
-            firsts.entry((attack, who)).or_insert(entry.attack.place);
+            firsts.entry((attack, who)).or_insert(name.place);
         }
     }
 }

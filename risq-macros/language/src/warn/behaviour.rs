@@ -24,7 +24,8 @@ fn unreachable_states(behaviour: &Behaviour, attacker: &Attacker, warnings: &mut
     for transition in &attacker.transitions {
         targets[transition.source].push(transition.target);
     }
-    let (who, initial) = (&attacker.name.text, &behaviour.states[0]);
+    let who = &attacker.name.text;
+    let initial = &behaviour.states[0];
     if targets[0].is_empty() {
         let message = format!(
             "`{who}` never moves, because its initial state `{}` has no outgoing transition",

@@ -27,7 +27,8 @@ pub fn out_of_reach(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) 
         .flat_map(|edge| edge.children.iter().map(|&child| (edge.parent, child)))
         .collect();
     for (entry, written) in model.effectiveness.iter().zip(&syntax.effectiveness) {
-        let (defence, post) = (name(entry.defence), &posts[entry.defence]);
+        let defence = name(entry.defence);
+        let post = &posts[entry.defence];
         let top = name(post.top);
         if entry.attacks.is_none() && post.attacks.is_clear() {
             let message = format!(
@@ -89,7 +90,8 @@ pub fn hidden(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
     let mut first_entry = HashMap::new();
     let mut budget = MOST_PAIRS;
     for (index, entry) in model.effectiveness.iter().enumerate() {
-        let (attackers, attacks) = (choices(&entry.attackers), choices(&entry.attacks));
+        let attackers = choices(&entry.attackers);
+        let attacks = choices(&entry.attacks);
         let Some(left) = budget.checked_sub(attackers.len() * attacks.len()) else { continue };
         budget = left;
         let pairs = attackers.iter().flat_map(|&who| attacks.iter().map(move |&what| (who, what)));

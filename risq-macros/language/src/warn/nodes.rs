@@ -38,6 +38,7 @@ pub fn unused(syntax: &Syntax, model: &Model, warnings: &mut Diagnostics) {
     for transition in model.attackers.iter().flat_map(|attacker| &attacker.transitions) {
         transition.action.node().into_iter().for_each(|node| used[node] = true);
     }
+    model.nodes.iter().zip(&mut used).for_each(|(node, used)| *used |= node.eviction.is_some());
     let tested = syntax.tested_nodes();
     for ((name, _), used) in syntax.nodes().zip(used) {
         if !used && !tested.contains(name.text.as_str()) {

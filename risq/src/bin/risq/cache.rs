@@ -38,7 +38,7 @@ impl Cache {
     }
 
     /// Where this installation of risq compiles with this version of cargo.
-    pub fn workshop(&self, cargo_version: &str) -> PathBuf {
+    pub fn build_folder(&self, cargo_version: &str) -> PathBuf {
         self.0.join(BUILDS.0).join(key(cargo_version))
     }
 
@@ -138,11 +138,6 @@ impl Entry {
         self.folder.join("risq-model").with_extension(EXE_EXTENSION)
     }
 
-    /// When the program was made, if it is there.
-    pub fn built(&self) -> Option<SystemTime> {
-        modified(&self.program())
-    }
-
     pub fn mark_used(&self) {
         mark_used(&self.folder);
     }
@@ -165,7 +160,8 @@ mod tests {
     #[test]
     fn pruning_keeps_the_recent_and_what_is_not_ours() {
         let root = tempfile::tempdir().unwrap();
-        let (cache, day) = (Cache(root.path().to_owned()), Duration::from_secs(24 * 60 * 60));
+        let cache = Cache(root.path().to_owned());
+        let day = Duration::from_secs(24 * 60 * 60);
         let used = |folder: PathBuf, days_ago: u32| {
             fs::create_dir_all(&folder).unwrap();
             fs::File::create(folder.join(USED))
@@ -175,9 +171,9 @@ mod tests {
             folder
         };
         let folders = [
-            used(cache.workshop("a"), 1),
-            used(cache.workshop("b"), 3),
-            used(cache.workshop("c"), 2),
+            used(cache.build_folder("a"), 1),
+            used(cache.build_folder("b"), 3),
+            used(cache.build_folder("c"), 2),
             used(cache.entry("a").folder, 29),
             used(cache.entry("b").folder, 31),
             used(root.path().join("models/mine"), 99),

@@ -81,8 +81,8 @@ impl Build<'_> {
         let capture =
             || tempfile::tempfile_in(self.folder).and_then(|file| Ok((file.try_clone()?, file)));
         let unusable = cannot("write to", self.folder);
-        let ((stdout, events), (stderr, errors)) =
-            (capture().map_err(&unusable)?, capture().map_err(&unusable)?);
+        let (stdout, events) = capture().map_err(&unusable)?;
+        let (stderr, errors) = capture().map_err(&unusable)?;
         let mut cargo = Command::new("cargo")
             .args(["build", "--release", "--quiet", "--message-format=json"])
             .args(flags)

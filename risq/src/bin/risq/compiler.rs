@@ -1,15 +1,13 @@
 //! Compiles a model for a job, and hands the job over to its program.
 
+use crate::build_folder::{self, BuildFolder};
 use crate::cache::{Cache, Entry};
 use crate::cargo;
 use crate::messages::{Failure, cannot, say, shown};
 use crate::sources::Sources;
-use crate::workshop::{self, Workshop};
-use risq::__private::hosted::{Compiler, MODEL_FILE};
+use risq::__private::hosted::{self, IS_HOSTED};
 use risq::Cancel;
-use risq_language::program::Program;
-use risq_language::source::Source;
-use std::ffi::OsString;
+use risq::runtime::LoadedModel;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -23,36 +21,25 @@ pub struct Job {
     file: PathBuf,
     text: String,
     operations: usize,
-    /// What the program calls itself in its messages.
-    name: String,
-    arguments: Vec<OsString>,
     cache: Cache,
     entry: Entry,
     sources: Sources,
 }
 
 impl Job {
-    pub fn new(
-        file: &Path,
-        source: &Source,
-        program: &Program,
-        name: &str,
-        arguments: &[OsString],
-    ) -> Result<Self, Failure> {
+    pub fn new(file: &Path, model: &LoadedModel) -> Result<Self, Failure> {
         let cache = Cache::locate()?;
         Ok(Self {
             file: file.to_owned(),
-            text: source.text.clone(),
-            operations: program.ops.len(),
-            name: name.to_owned(),
-            arguments: arguments.to_vec(),
-            entry: cache.entry(&source.text),
+            text: model.text().to_owned(),
+            operations: hosted::operations(model),
+            entry: cache.entry(model.text()),
             cache,
             sources: Sources::locate(),
         })
     }
 
-    /// Returns only if there is no program that is up to date and starts.
+    /// Returns only if there is no program that starts.
     pub fn run_if_cached(&self) {
         if self.is_cached() {
             self.start();
@@ -65,33 +52,29 @@ impl Job {
     }
 
     fn is_cached(&self) -> bool {
-        self.entry.built().is_some_and(|built| Some(built) >= self.sources.last_change())
+        self.entry.program().is_file()
     }
 
     fn compile(&self, reason: &str, cancel: &Cancel) -> Result<(), Failure> {
         if self.is_cached() {
             return Ok(());
         }
-        let (folder, dependency) =
-            (self.cache.workshop(&cargo::version()?), self.sources.dependency()?);
-        let workshop = Workshop::enter(&folder, cancel)?;
+        let dependency = self.sources.dependency()?;
+        let folder = self.cache.build_folder(&cargo::version()?);
+        let build_folder = BuildFolder::enter(&folder, cancel)?;
         // Another process may have built this very model while this one waited.
         if self.is_cached() {
             return Ok(());
         }
         say(&format!("compiling {}{reason}\n", shown(&self.file)));
-        if !workshop::has_library(&folder) {
+        if !build_folder::has_library(&folder) {
             say(
                 "note: the first time takes a minute or two, and about 200 MB; `risq cache` shows where\n",
             );
         }
-        let program = workshop.build(
-            &self.text,
-            self.entry.key(),
-            &dependency,
-            self.sources.lock_file(),
-            cancel,
-        )?;
+        let program = build_folder.build(&self.text, self.entry.key(), &dependency, cancel)?;
+        // The sources may have changed while cargo was at work.
+        self.sources.dependency()?;
         self.entry.store(&program).map_err(cannot("write", &self.entry.program()))?;
         self.cache.prune();
         Ok(())
@@ -100,20 +83,21 @@ impl Job {
     fn start(&self) -> Failure {
         self.entry.mark_used();
         let mut command = Command::new(self.entry.program());
-        command.args(&self.arguments).env(MODEL_FILE, &self.file);
-        cannot("start", &self.entry.program())(replace_process(command, &self.name))
+        command.args(std::env::args_os().skip(1)).env(IS_HOSTED, "1");
+        cannot("start", &self.entry.program())(replace_process(command))
     }
-}
 
-impl Compiler for Job {
-    fn seconds(&self) -> Option<f64> {
-        self.sources.dependency().ok()?;
-        let has_library = workshop::has_library(&self.cache.workshop(&cargo::version().ok()?));
+    /// How long compiling would take; `None` if it cannot be done.
+    pub fn seconds(&self) -> Option<f64> {
+        let has_library =
+            build_folder::has_library(&self.cache.build_folder(&cargo::version().ok()?));
         let library = if has_library { 0.0 } else { LIBRARY_SECONDS };
         Some(library + MODEL_SECONDS + OPERATION_SECONDS * self.operations as f64)
     }
 
-    fn take_over(&self, seconds_left: f64, cancel: &Cancel) {
+    /// Compiles the model and becomes its program, so it returns only if that fails. `seconds_left` is how long the
+    /// evaluator would have taken.
+    pub fn take_over(&self, seconds_left: f64, cancel: &Cancel) {
         let reason = format!(
             ", because the job would take about {seconds_left:.0} s without; --no-compile prevents that"
         );
@@ -127,14 +111,14 @@ impl Compiler for Job {
 
 /// Becomes the model's program, which so gets the folder, the signals and the exit status.
 #[cfg(unix)]
-fn replace_process(mut command: Command, name: &str) -> io::Error {
+fn replace_process(mut command: Command) -> io::Error {
     use std::os::unix::process::CommandExt;
-    command.arg0(name).exec()
+    command.arg0("risq").exec()
 }
 
 /// Runs the model's program to its end, and leaves Ctrl-C to it.
 #[cfg(not(unix))]
-fn replace_process(mut command: Command, _: &str) -> io::Error {
+fn replace_process(mut command: Command) -> io::Error {
     let _ = ctrlc::set_handler(|| ());
     match command.status() {
         Ok(status) => std::process::exit(status.code().unwrap_or(1)),

@@ -1,25 +1,26 @@
 //! The `risq` command: checks and runs model files, for people who write no Rust.
 
+mod build_folder;
 mod cache;
 mod cargo;
 mod compiler;
+mod digest;
 mod environment;
+mod forecast;
 mod lsp;
 mod messages;
 mod model_file;
-mod request;
 mod sources;
 mod starter;
-mod workshop;
 
 use cache::Cache;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use compiler::Job;
-use messages::{Failure, report, say, shown, typed};
-use model_file::ModelFile;
-use request::{Compiling, Request};
-use risq::__private::hosted::{self, Compiler, Invocation};
-use risq_language::Opened;
+use forecast::Forecast;
+use messages::{Failure, report, say, shown};
+use risq::__private::hosted::{self, Invocation};
+use risq::runtime::LoadedModel;
+use risq_language::text::shell_word;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 
 const FAILED: u8 = 1;
 const WRONG_USAGE: u8 = 2;
+const INTERRUPTED: u8 = 130;
 
 /// Checks and analyses RisQFLan model files
 #[derive(Parser)]
@@ -52,25 +54,15 @@ enum Arguments {
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
     },
-    /// Run the model's own analysis, or any command given after the file
-    #[command(override_usage = "risq run <MODEL.bbt> [COMMAND] [OPTIONS]")]
-    Run {
-        /// The model file, then its command and options; `--help` after it lists them
-        // One list, so that a `--help` after the file is passed on.
-        #[arg(
-            value_name = "MODEL.bbt",
-            required = true,
-            trailing_var_arg = true,
-            allow_hyphen_values = true
-        )]
-        words: Vec<OsString>,
-    },
     /// Serve an editor, by the Language Server Protocol
     #[command(display_order = 99)]
     Lsp {
         /// Many editors pass this; there is no other way
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Some editors pass this; the server ends with its input in any case
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<u64>,
     },
     /// Show where compiled models are kept, and how much room they take
     #[command(display_order = 100)]
@@ -88,38 +80,24 @@ fn main() -> ExitCode {
 }
 
 fn dispatch(words: &[OsString]) -> Result<u8, Failure> {
-    if let [_, command, rest @ ..] = words
-        && request::is_model_command(command)
-    {
-        match Request::parse(command.to_str(), rest) {
-            Ok(request) => return analyse(request),
-            // Without a file, the help is that of `grammar`.
-            Err(_) if request::asks_for_help(rest) => {}
-            Err(failure) => return Ok(fail(&failure, WRONG_USAGE)),
-        }
-    }
-    let parsed =
-        grammar().try_get_matches_from(words).and_then(|found| Arguments::from_arg_matches(&found));
+    let parsed = match hosted::parse(Arguments::command(), words, None) {
+        Ok((_, Some(invocation))) => return analyse(&invocation),
+        other => other.and_then(|(matches, _)| Arguments::from_arg_matches(&matches)),
+    };
     match parsed {
         Ok(Arguments::New { name }) => report(&starter::write(&name)?),
         Ok(Arguments::Check { model }) => {
-            ModelFile::open(&model)?.show_notes();
+            model_file::check(&model)?;
             report(&format!("{} has no errors", shown(&model)));
         }
-        Ok(Arguments::Import { tree, output }) => {
-            ModelFile::open(&tree)?.import(output.as_deref())?
-        }
-        Ok(Arguments::Run { words }) => {
-            return Request::parse(None, &words)
-                .map_or_else(|failure| Ok(fail(&failure, WRONG_USAGE)), analyse);
-        }
+        Ok(Arguments::Import { tree, output }) => model_file::import(&tree, output.as_deref())?,
         Ok(Arguments::Lsp { .. }) => return lsp::serve(),
         Ok(Arguments::Cache { clear }) => report(&Cache::locate()?.tend(clear)?),
-        Err(help) if !help.use_stderr() => report(help.to_string().trim_end()),
+        Err(help) if !help.use_stderr() => report(with_model(help, words).to_string().trim_end()),
         Err(mistake) => {
             say(&mistake.to_string());
-            if let Some(file) = words.get(1).map(Path::new).filter(|path| path.is_file()) {
-                say(&format!("\nhelp: type `risq run {}`\n", typed(file)));
+            if let Some(command) = meant(words) {
+                say(&format!("\nhelp: type `risq {command}`\n"));
             }
             return Ok(WRONG_USAGE);
         }
@@ -127,35 +105,44 @@ fn dispatch(words: &[OsString]) -> Result<u8, Failure> {
     Ok(0)
 }
 
-/// This command's own commands, and for the help, those of a model.
-fn grammar() -> clap::Command {
-    let model_commands = hosted::grammar();
-    let with_file = model_commands.get_subcommands().enumerate().map(|(place, command)| {
-        let subject =
-            if command.get_positionals().next().is_some() { " <diagram|behaviour>" } else { "" };
-        let usage = format!("risq {}{subject} <MODEL.bbt> [OPTIONS]", command.get_name());
-        command.clone().override_usage(usage).args(request::own_options()).display_order(10 + place)
-    });
-    Arguments::command().subcommands(with_file)
+/// The help again, with the attackers, parameters and queries of the model, if one of the words names its file.
+fn with_model(help: clap::Error, words: &[OsString]) -> clap::Error {
+    let mut files = words.iter().skip(2).filter(|word| Path::new(word).is_file());
+    let model = files.find_map(|file| LoadedModel::open(file).ok());
+    hosted::parse(Arguments::command(), words, model.as_ref()).err().unwrap_or(help)
 }
 
-fn analyse(Request { model, arguments, compiling }: Request) -> Result<u8, Failure> {
-    let ModelFile { path, opened: Opened { source, .. }, accepted } = ModelFile::open(&model)?;
-    let name = format!("risq run {}", typed(Path::new(path.file_name().unwrap_or_default())));
-    let compiling = if request::asks_for_help(&arguments) { Compiling::Never } else { compiling };
-    let job = || Job::new(path, &source, &accepted.program, &name, &arguments);
-    let compiler: Option<Arc<dyn Compiler>> = match compiling {
-        Compiling::Always => return Err(job()?.run_compiled()),
-        Compiling::Never => None,
-        // With no place for a cache, there is still the evaluator.
-        Compiling::IfItPays => job().ok().inspect(Job::run_if_cached).map(|job| Arc::new(job) as _),
+/// The words that were most likely meant, if the file is out of place.
+fn meant(words: &[OsString]) -> Option<String> {
+    let line = |words: &[OsString]| {
+        Vec::from_iter(words.iter().map(|word| shell_word(&word.to_string_lossy()).into_owned()))
+            .join(" ")
     };
-    let own_options = request::own_options();
-    Ok(hosted::run(
-        source,
-        accepted,
-        Invocation { file: path, name: &name, arguments: &arguments, own_options, compiler },
-    ))
+    let works = |words: &[OsString]| hosted::parse(Arguments::command(), words, None).is_ok();
+    match words {
+        [_, file, ..] if Path::new(file).is_file() => Some(format!("run {}", line(&words[1..]))),
+        [_, run, rest @ ..] if run == "run" && works(&words[1..]) => Some(line(rest)),
+        _ => None,
+    }
+}
+
+fn analyse(invocation: &Invocation) -> Result<u8, Failure> {
+    let model = model_file::open(&invocation.file)?;
+    let job = Job::new(&invocation.file, &model);
+    let job = match invocation.compiles {
+        Some(true) => return Err(job?.run_compiled()),
+        Some(false) => None,
+        // With no place for a cache, there is still the evaluator.
+        None => job.ok().inspect(Job::run_if_cached),
+    };
+    let Some(job) = job else { return Ok(invocation.run(&model)) };
+    let forecast = Arc::new(Forecast::new(job));
+    let watcher = Arc::clone(&forecast);
+    let gives_up = Arc::new(move |method, progress| watcher.observe(method, progress));
+    Ok(invocation.run_or_give_up(&model, gives_up).unwrap_or_else(|cancel| {
+        forecast.job.take_over(forecast.verdict().unwrap_or(0.0), &cancel);
+        if cancel.is_cancelled() { INTERRUPTED } else { invocation.run(&model) }
+    }))
 }
 
 fn fail(failure: &str, status: u8) -> u8 {

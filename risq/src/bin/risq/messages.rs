@@ -1,6 +1,6 @@
 //! What the command says.
 
-use risq_language::text::{harmless, harmless_lines};
+use risq_language::text::{harmless, harmless_lines, shell_word};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -15,10 +15,11 @@ pub fn shown(path: &Path) -> String {
     harmless(&path.to_string_lossy()).into_owned()
 }
 
-/// A path as it would be typed in a shell.
+/// A path as it would be typed in a shell, where it must not pass for an option.
 pub fn typed(path: &Path) -> String {
-    let text = shown(path);
-    if text.contains(' ') { format!("\"{text}\"") } else { text }
+    let text = path.to_string_lossy();
+    let folder = if text.starts_with('-') { "./" } else { "" };
+    shell_word(&format!("{folder}{text}")).into_owned()
 }
 
 /// Writes to standard error. Unlike `eprint!`, it does not panic on a closed pipe.

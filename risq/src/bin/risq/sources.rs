@@ -1,10 +1,15 @@
 //! Where the sources of this risq are, since models are compiled against them.
 
-use crate::environment::{modified, setting};
-use crate::messages::Failure;
+use crate::digest;
+use crate::environment::setting;
+use crate::messages::{Failure, shown, typed};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 use std::{env, fs};
+
+/// The lock file that this command was built with; empty if there was none.
+pub const LOCK_FILE: &str = include_str!(concat!(env!("OUT_DIR"), "/versions.lock"));
+/// A line for each source file of the library: its digest when this command was built, and its path.
+const DIGESTS: &str = include_str!(concat!(env!("OUT_DIR"), "/digests.txt"));
 
 /// The folder of the `risq` package. Cargo may have cleaned it away since.
 pub struct Sources(PathBuf);
@@ -15,40 +20,42 @@ impl Sources {
         Self(chosen.map_or_else(|| env!("CARGO_MANIFEST_DIR").into(), |root| root.join("risq")))
     }
 
-    /// When a source file was last edited, if any is left. Dates in the future are ignored.
-    pub fn last_change(&self) -> Option<SystemTime> {
-        let macros = self.0.with_file_name("risq-macros");
-        let packages = [self.0.clone(), macros.join("language"), macros];
-        let mut pending: Vec<PathBuf> =
-            packages.iter().flat_map(|root| [root.join("src"), root.join("Cargo.toml")]).collect();
-        let (now, mut latest) = (SystemTime::now(), None);
-        while let Some(path) = pending.pop() {
-            match fs::read_dir(&path) {
-                Ok(entries) => pending.extend(entries.flatten().map(|entry| entry.path())),
-                Err(_) => latest = latest.max(modified(&path).filter(|&time| time <= now)),
-            }
-        }
-        latest
-    }
-
-    /// The versions of its dependencies that risq was tested with.
-    pub fn lock_file(&self) -> Option<String> {
-        fs::read_to_string(self.0.with_file_name("Cargo.lock")).ok()
-    }
-
     /// The dependency on risq, as the inside of a TOML table: this folder, or else the commit that
-    /// was installed, which cargo can fetch again.
+    /// was installed, which cargo can fetch again. It fails if the folder has changed, since a
+    /// compiled model could then answer otherwise than this command.
     pub fn dependency(&self) -> Result<String, Failure> {
+        let root = self.0.parent().unwrap_or(&self.0);
         if ["Cargo.toml", "src/lib.rs"].iter().all(|file| self.0.join(file).exists()) {
-            return Ok(format!("path = {}", quoted(&self.0.to_string_lossy())));
+            return match self.changed_file() {
+                None => Ok(format!("path = {}", quoted(&self.0.to_string_lossy()))),
+                Some(file) => Err(format!(
+                    "the sources in `{}` are not those that this risq was built from: `{}` differs\n\
+                     help: install it again with `cargo install --locked --force --path {}`,\n      \
+                     or set RISQ_SOURCES to a clone at the commit that was installed",
+                    shown(root),
+                    shown(&file),
+                    typed(&self.0)
+                )),
+            };
         }
         if setting("RISQ_SOURCES").is_some() {
-            let root = self.0.parent().unwrap_or(&self.0).display();
+            let root = shown(root);
             return Err(format!("RISQ_SOURCES names `{root}`, which is not a clone of risq"));
         }
         let record = installation_record().unwrap_or_default();
         let (url, commit) = installed_commit(&record).ok_or_else(|| gone(&self.0))?;
         Ok(format!("git = {}, rev = {}", quoted(url), quoted(commit)))
+    }
+
+    /// A file that is missing or has other content, by its path from the clone's root. A new file
+    /// has no effect until an old one is changed to name it.
+    fn changed_file(&self) -> Option<PathBuf> {
+        let mut recorded = DIGESTS.lines().filter_map(|line| line.split_once(' '));
+        let (_, path) = recorded.find(|(digest, path)| {
+            !digest::of_file(&self.0.join(path)).is_ok_and(|now| now == *digest)
+        })?;
+        let package = Path::new(self.0.file_name().unwrap_or_default());
+        Some(path.strip_prefix("../").map_or_else(|| package.join(path), PathBuf::from))
     }
 }
 
@@ -74,9 +81,9 @@ fn installed_commit(record: &str) -> Option<(&str, &str)> {
 fn gone(folder: &Path) -> Failure {
     format!(
         "risq needs its own sources to compile a model, and they are gone from `{}`\n\
-         help: install it again with `cargo install --force --git URL risq`, where URL is its \
-         repository,\n      or set RISQ_SOURCES to a clone of that repository",
-        folder.display()
+         help: install it again with `cargo install --locked --force --git URL risq`, where URL is its \
+         repository,\n      or set RISQ_SOURCES to a clone at the commit that was installed",
+        shown(folder)
     )
 }
 

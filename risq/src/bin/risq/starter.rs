@@ -17,11 +17,11 @@ pub fn write(name: &Path) -> Result<String, Failure> {
         ErrorKind::AlreadyExists => format!("`{}` exists already", shown(&path)),
         _ => cannot("write", &path)(error),
     })?;
-    let shown = typed(&path);
+    let typed = typed(&path);
     let text = STARTER.replace("begin model Starter", &format!("begin model {model}"));
-    file.write_all(text.replace("Starter.bbt", &shown).as_bytes())
+    file.write_all(text.replace("Starter.bbt", &typed).as_bytes())
         .map_err(cannot("write", &path))?;
-    Ok(format!("wrote {shown}; run it with: risq run {shown}"))
+    Ok(format!("wrote {}; run it with: risq run {typed}", shown(&path)))
 }
 
 /// `office-door` gives `OfficeDoor`. The capital also keeps clear of all reserved words but one.

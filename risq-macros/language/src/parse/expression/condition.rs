@@ -7,7 +7,7 @@ use crate::lexer::Kind;
 use crate::parse::cursor::Parsed;
 use crate::parse::hints::{is_connective, is_state, misspelt, with_has};
 use crate::parse::role::Role;
-use crate::syntax::{DEADLOCKED, Function, Term};
+use crate::syntax::{DEADLOCKED, EVICTED, Function, Term};
 
 const COMPARISONS: [Comparison; 6] = [
     Comparison::Less,
@@ -69,9 +69,9 @@ impl Reader<'_, '_> {
                 self.parser.advance();
                 Ok(self.push(Expr::Bool(truth == "true")))
             }
-            DEADLOCKED if !self.comparison_follows() => {
+            DEADLOCKED | EVICTED if !self.comparison_follows() => {
                 let name = self.parser.name(Role::NODE.called("a condition"))?;
-                Ok(self.push_term(Term::Deadlocked(name)))
+                Ok(self.push_term(Term::Ending(name)))
             }
             "not" => Err(self.parser.expected("a condition").help("write `!` for `not`")),
             _ => Err(self.no_condition()),
@@ -79,7 +79,8 @@ impl Reader<'_, '_> {
     }
 
     fn no_condition(&self) -> Diagnostic {
-        let (error, found) = (self.parser.expected("a condition"), self.parser.token);
+        let error = self.parser.expected("a condition");
+        let found = self.parser.token;
         if self.comparison_follows() {
             return error.help("comparisons need braces, as in `{x <= 3}`");
         }

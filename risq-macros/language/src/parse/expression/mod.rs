@@ -10,9 +10,9 @@ use crate::diagnostic::{Diagnostic, Place, brief};
 use crate::expr::Expr;
 use crate::lexer::{Kind, as_written};
 use crate::limits::NESTING;
-use crate::syntax::{DEADLOCKED, Expression, Function, Name, Term};
+use crate::syntax::{DEADLOCKED, EVICTED, Expression, Function, Name, Term};
 
-const CONDITIONS: [&str; 5] = ["has", "allowed", "true", "false", DEADLOCKED];
+const CONDITIONS: [&str; 6] = ["has", "allowed", "true", "false", DEADLOCKED, EVICTED];
 
 /// An index into `Reader::terms`.
 type TermId = usize;
@@ -60,7 +60,9 @@ impl<'a> Parser<'a> {
         let is_condition = match texts.next() {
             Some("!" | "{" | "true" | "false") => true,
             Some("has" | "allowed") => texts.next() == Some("("),
-            Some(DEADLOCKED) => texts.find(|&text| text != ")").is_some_and(is_connective),
+            Some(DEADLOCKED | EVICTED) => {
+                texts.find(|&text| text != ")").is_some_and(is_connective)
+            }
             _ => false,
         };
         if is_condition {
@@ -95,7 +97,7 @@ impl<'a> Parser<'a> {
 
     fn offer_conditions(&mut self) {
         let is_observed = matches!(self.block, "analysis" | "exportDTMC");
-        self.offer("", &CONDITIONS[..CONDITIONS.len() - usize::from(!is_observed)]);
+        self.offer("", &CONDITIONS[..CONDITIONS.len() - 2 * usize::from(!is_observed)]);
     }
 
     /// `(name)`.

@@ -61,9 +61,11 @@ impl<'p, 'a> Reader<'p, 'a> {
     }
 
     fn simple_number(&mut self) -> Parsed<TermId> {
-        let (token, role) = (self.parser.token, Role::number(self.parser.block));
+        let token = self.parser.token;
+        let role = Role::number(self.parser.block);
         self.parser.offer("", &FUNCTIONS[if role.sorts.len() > 1 { 0 } else { 2 }..]);
-        self.parser.offer("", if self.parser.block == "analysis" { &["steps"] } else { &[] });
+        self.parser
+            .offer("", if self.parser.block == "analysis" { &["steps", "time"] } else { &[] });
         let term = match token.kind {
             Kind::Number => return self.literal(),
             Kind::Word if token.text == "steps" => Term::Steps(self.parser.advance().place),

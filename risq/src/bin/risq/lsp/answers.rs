@@ -1,123 +1,40 @@
 //! The answers to requests about one document.
 
-use super::document::{Document, Encoding};
+use super::client::{Client, markup_kind};
+use super::document::Document;
+use super::rpc::{ErrorCode, Refusal, lacking};
 use super::tokens::{self, kinds};
-use lsp_server::ErrorCode;
 use risq_language::diagnostic::{Diagnostic, Place};
 use risq_language::editor::{Completion, Declaration, Section, Severity, complete};
 use serde_json::{Value, json};
 
 const KEYWORD_COMPLETION: u8 = 14;
 const NAMESPACE_SYMBOL: u8 = 3;
-
-pub struct Refusal(pub ErrorCode, pub String);
-
-/// What the editor has said of itself.
-pub struct Client {
-    pub encoding: Encoding,
-    encoding_name: &'static str,
-    nests_symbols: bool,
-}
+/// These stand in for the kinds that an editor does not know.
+const VARIABLE_COMPLETION: u8 = 6;
+const VARIABLE_SYMBOL: u8 = 13;
 
 type Handler = fn(&Client, &Document, &Value) -> Result<Value, Refusal>;
 
-impl Client {
-    pub fn new(capabilities: &Value) -> Self {
-        let mut offered =
-            capabilities["general"]["positionEncodings"].as_array().into_iter().flatten();
-        let known =
-            offered.find_map(|name| Encoding::ALL.into_iter().find(|(known, _)| name == known));
-        let (encoding_name, encoding) = known.unwrap_or(("utf-16", Encoding::Utf16));
-        let nests_symbols = capabilities["textDocument"]["documentSymbol"]["hierarchicalDocumentSymbolSupport"]
-            == true;
-        Self { encoding, encoding_name, nests_symbols }
-    }
-
-    pub fn introduction(&self) -> Value {
-        json!({
-            "serverInfo": { "name": "risq", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "positionEncoding": self.encoding_name,
-                "textDocumentSync": { "openClose": true, "change": 2 },
-                "completionProvider": { "triggerCharacters": ["(", "{", "["] },
-                "hoverProvider": true,
-                "definitionProvider": true,
-                "referencesProvider": true,
-                "renameProvider": { "prepareProvider": true },
-                "documentSymbolProvider": true,
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-                "semanticTokensProvider": { "legend": tokens::legend(), "full": true },
-            },
-        })
-    }
-
-    /// Of a document that is not open, nothing is known.
-    pub fn answer(
-        &self,
-        method: &str,
-        params: &Value,
-        document: Option<&Document>,
-    ) -> Result<Value, Refusal> {
-        let handler: Handler = match method {
-            "textDocument/completion" => |_, document, params| completions(document, params),
-            "textDocument/hover" => |_, document, params| {
-                at_name(document, params, |place, declaration| {
-                    let contents = json!({ "kind": "markdown", "value": document.survey().describe(declaration) });
-                    json!({ "contents": contents, "range": document.range(place) })
-                })
-            },
-            "textDocument/definition" => |_, document, params| {
-                at_name(document, params, |_, declaration| document.location(declaration.place))
-            },
-            "textDocument/references" => |_, document, params| {
-                at_name(document, params, |_, declaration| {
-                    let is_wanted = |place: &Place| {
-                        params["context"]["includeDeclaration"] != false
-                            || *place != declaration.place
-                    };
-                    document
-                        .survey()
-                        .references(declaration)
-                        .into_iter()
-                        .filter(is_wanted)
-                        .map(|place| document.location(place))
-                        .collect()
-                })
-            },
-            "textDocument/prepareRename" => {
-                |_, document, params| at_name(document, params, |place, _| document.range(place))
-            }
-            "textDocument/rename" => |_, document, params| rename(document, params),
-            "textDocument/documentSymbol" => |client, document, _| Ok(client.outline(document)),
-            "textDocument/codeAction" => |_, document, params| fixes(document, params),
-            "textDocument/semanticTokens/full" => {
-                |_, document, _| Ok(tokens::semantic_tokens(document))
-            }
-            _ => {
-                return Err(Refusal(
-                    ErrorCode::MethodNotFound,
-                    format!("risq does not answer `{method}`"),
-                ));
-            }
-        };
-        document.map_or(Ok(Value::Null), |document| handler(self, document, params))
-    }
-
-    fn outline(&self, document: &Document) -> Value {
-        let mut symbols = Vec::from_iter(
-            document.survey().outline().iter().map(|section| section_symbol(document, section)),
-        );
-        if !self.nests_symbols {
-            let mut flat = Vec::new();
-            flatten(&document.uri, &symbols, &Value::Null, &mut flat);
-            symbols = flat;
+pub fn handler(method: &str) -> Option<Handler> {
+    Some(match method {
+        "textDocument/completion" => completions,
+        "textDocument/hover" => hover,
+        "textDocument/definition" => |_, document, params| {
+            at_name(document, params, |_, declaration| document.location(declaration.place))
+        },
+        "textDocument/references" => |_, document, params| references(document, params),
+        "textDocument/prepareRename" => {
+            |_, document, params| at_name(document, params, |place, _| document.range(place))
         }
-        symbols.into()
-    }
-}
-
-fn lacking(field: &str) -> Refusal {
-    Refusal(ErrorCode::InvalidParams, format!("the request has no valid `{field}`"))
+        "textDocument/rename" => |_, document, params| rename(document, params),
+        "textDocument/documentSymbol" => |client, document, _| Ok(outline(client, document)),
+        "textDocument/codeAction" => fixes,
+        "textDocument/semanticTokens/full" => {
+            |client, document, _| Ok(tokens::semantic_tokens(document, &client.legend))
+        }
+        _ => return None,
+    })
 }
 
 fn offset(document: &Document, params: &Value) -> Result<usize, Refusal> {
@@ -134,14 +51,32 @@ fn at_name(
     Ok(name.map_or(Value::Null, |(place, declaration)| answer(place, declaration)))
 }
 
-fn completions(document: &Document, params: &Value) -> Result<Value, Refusal> {
+fn hover(client: &Client, document: &Document, params: &Value) -> Result<Value, Refusal> {
+    at_name(document, params, |place, declaration| {
+        let text = document.survey().describe(declaration, client.hover_markup);
+        let contents = json!({ "kind": markup_kind(client.hover_markup), "value": text });
+        json!({ "contents": contents, "range": document.range(place) })
+    })
+}
+
+fn references(document: &Document, params: &Value) -> Result<Value, Refusal> {
+    let wants_declaration = params["context"]["includeDeclaration"] != false;
+    at_name(document, params, |_, declaration| {
+        let places = document.survey().references(declaration).into_iter();
+        let wanted = places.filter(|&place| wants_declaration || place != declaration.place);
+        wanted.map(|place| document.location(place)).collect()
+    })
+}
+
+fn completions(client: &Client, document: &Document, params: &Value) -> Result<Value, Refusal> {
     let (typed, completions) = complete(&document.text, offset(document, params)?);
     let range = document.range(typed);
     let item = |Completion { text, sort, title }: Completion| {
         let noun = sort.map_or("keyword", |sort| sort.noun());
+        let kind = sort.map_or(KEYWORD_COMPLETION, |sort| kinds(sort).completion);
         json!({
             "label": text,
-            "kind": sort.map_or(KEYWORD_COMPLETION, |sort| kinds(sort).completion),
+            "kind": if client.completion_kinds.contains(kind) { kind } else { VARIABLE_COMPLETION },
             "detail": if title.is_empty() { noun.to_owned() } else { format!("{noun}: {title}") },
             "textEdit": { "range": range, "newText": text },
         })
@@ -150,8 +85,8 @@ fn completions(document: &Document, params: &Value) -> Result<Value, Refusal> {
 }
 
 fn rename(document: &Document, params: &Value) -> Result<Value, Refusal> {
-    let (survey, name) =
-        (document.survey(), params["newName"].as_str().ok_or_else(|| lacking("newName"))?);
+    let survey = document.survey();
+    let name = params["newName"].as_str().ok_or_else(|| lacking("newName"))?;
     let found = survey
         .name_at(offset(document, params)?)
         .ok_or("there is no declared name here".to_owned());
@@ -161,55 +96,81 @@ fn rename(document: &Document, params: &Value) -> Result<Value, Refusal> {
         .map_err(|reason| Refusal(ErrorCode::RequestFailed, reason))
 }
 
-fn fixes(document: &Document, params: &Value) -> Result<Value, Refusal> {
+fn fixes(client: &Client, document: &Document, params: &Value) -> Result<Value, Refusal> {
     let asked = document.place(&params["range"]).ok_or_else(|| lacking("range"))?;
-    let is_wanted = params["context"]["only"]
-        .as_array()
-        .is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix" || kind == ""));
+    let is_wanted = client.takes_code_actions
+        && params["context"]["only"]
+            .as_array()
+            .is_none_or(|kinds| kinds.iter().any(|kind| kind == "quickfix" || kind == ""));
     let fix = |problem @ (_, Diagnostic { place, fix, .. }): &(Severity, Diagnostic)| {
         let text = fix
             .as_ref()
             .filter(|_| is_wanted && place.start <= asked.end && asked.start <= place.end)?;
-        Some(json!({
+        let mut action = json!({
             "title": format!("Change to `{text}`"),
             "kind": "quickfix",
-            "isPreferred": true,
-            "diagnostics": [diagnostic(document, problem)],
+            "diagnostics": [diagnostic(client, document, problem)],
             "edit": document.edit(&[*place], text),
-        }))
+        });
+        if client.takes_preferred_actions {
+            action["isPreferred"] = true.into();
+        }
+        Some(action)
     };
     Ok(document.problems().iter().filter_map(fix).collect())
 }
 
-pub fn diagnostic(document: &Document, (severity, diagnostic): &(Severity, Diagnostic)) -> Value {
+pub fn diagnostic(
+    client: &Client,
+    document: &Document,
+    (severity, diagnostic): &(Severity, Diagnostic),
+) -> Value {
     let severity = match severity {
         Severity::Error => 1,
         Severity::Warning => 2,
         Severity::Note => 3,
     };
-    let related = diagnostic
-        .related
-        .iter()
-        .map(|(place, label)| json!({ "location": document.location(*place), "message": label }));
-    json!({
-        "range": document.range(diagnostic.place),
-        "severity": severity,
-        "source": "risq",
-        "message": diagnostic.sentence(),
-        "relatedInformation": Value::from_iter(related),
-    })
+    let mut item = json!({ "range": document.range(diagnostic.place), "severity": severity, "source": "risq" });
+    let mut message = diagnostic.sentence();
+    match &diagnostic.related {
+        Some((place, label)) if client.takes_related_information => {
+            item["relatedInformation"] =
+                json!([{ "location": document.location(*place), "message": label }]);
+        }
+        Some((place, label)) => {
+            let (line, _) = document.line(place.start);
+            message += &format!(" (line {}: {label})", line + 1);
+        }
+        None => {}
+    }
+    item["message"] = message.into();
+    item
 }
 
-fn section_symbol(document: &Document, section: &Section<'_>) -> Value {
+fn outline(client: &Client, document: &Document) -> Value {
+    let sections = document.survey().outline();
+    let symbols =
+        Vec::from_iter(sections.iter().map(|section| section_symbol(client, document, section)));
+    if client.nests_symbols {
+        return symbols.into();
+    }
+    let mut flat = Vec::new();
+    flatten(&document.uri, &symbols, &Value::Null, &mut flat);
+    flat.into()
+}
+
+fn section_symbol(client: &Client, document: &Document, section: &Section<'_>) -> Value {
     let symbol = |name: &str, detail: &str, kind: u8, place: Place, children: Vec<Value>| {
+        let kind = if client.symbol_kinds.contains(kind) { kind } else { VARIABLE_SYMBOL };
         let range = document.range(place);
         json!({ "name": name, "detail": detail, "kind": kind, "range": range, "selectionRange": range, "children": children })
     };
     let names = section.declarations.iter().map(|each| {
         symbol(&each.name, &each.title, kinds(each.sort).symbol, each.place, Vec::new())
     });
-    let children =
-        names.chain(section.sections.iter().map(|inner| section_symbol(document, inner))).collect();
+    let children = names
+        .chain(section.sections.iter().map(|inner| section_symbol(client, document, inner)))
+        .collect();
     symbol(section.title, "", NAMESPACE_SYMBOL, section.place, children)
 }
 

@@ -54,11 +54,14 @@ impl Document {
         }
     }
 
-    /// Replaces a range, or without one the whole.
+    /// Replaces a range, or without one the whole. A change that cannot be read changes nothing.
     pub fn change(&mut self, change: &Value) {
         let Some(new) = change["text"].as_str() else { return };
-        let Place { start, end } =
-            self.place(&change["range"]).unwrap_or(Place { start: 0, end: self.text.len() });
+        let place = match &change["range"] {
+            Value::Null => Some(Place { start: 0, end: self.text.len() }),
+            range => self.place(range),
+        };
+        let Some(Place { start, end }) = place else { return };
         let text = [&self.text[..start], &with_plain_line_ends(new), &self.text[end..]].concat();
         *self = Self::new(&self.uri, &text, self.encoding);
     }
@@ -73,7 +76,8 @@ impl Document {
 
     /// A position beyond its line or the text stands for the end of that.
     pub fn offset(&self, position: &Value) -> Option<usize> {
-        let (line, mut left) = (position["line"].as_u64()?, position["character"].as_u64()?);
+        let line = position["line"].as_u64()?;
+        let mut left = position["character"].as_u64()?;
         let Some(&start) = self.line_starts.get(usize::try_from(line).ok()?) else {
             return Some(self.text.len());
         };
@@ -86,7 +90,8 @@ impl Document {
     }
 
     pub fn place(&self, range: &Value) -> Option<Place> {
-        let (start, end) = (self.offset(&range["start"])?, self.offset(&range["end"])?);
+        let start = self.offset(&range["start"])?;
+        let end = self.offset(&range["end"])?;
         Some(Place { start: start.min(end), end: start.max(end) })
     }
 

@@ -3,15 +3,21 @@
 //! Messages are built as JSON. The lsp-types crate would be compiled for every model, and slow each first build.
 
 mod answers;
+mod client;
 mod document;
+mod rpc;
 mod tokens;
+mod transport;
+mod unicode;
 
 use crate::messages::Failure;
-use answers::{Client, Refusal};
+use client::Client;
 use document::Document;
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use rpc::{ErrorCode, Message, Refusal, lacking};
 use serde_json::{Value, json};
 use std::collections::{BTreeSet, HashMap};
+use std::sync::mpsc::{self, Receiver};
+use std::{io, thread};
 
 #[derive(Default)]
 struct Server {
@@ -26,34 +32,54 @@ struct Server {
 
 /// Gives the exit status, which the protocol wants to be 0 only after a `shutdown`.
 pub fn serve() -> Result<u8, Failure> {
-    let ((connection, threads), mut server) = (Connection::stdio(), Server::default());
+    let messages = listen();
+    let mut server = Server::default();
     loop {
         // Of a burst of keystrokes, only the last is checked.
-        let reply = match connection.receiver.try_recv() {
+        let reply = match messages.try_recv() {
             Err(_) if !server.changed.is_empty() => server.publish(),
-            waiting => match waiting.or_else(|_| connection.receiver.recv()) {
-                Ok(Message::Request(request)) => Some(server.respond(request).into()),
-                Ok(Message::Notification(notification)) if notification.method != "exit" => {
-                    server.hear(notification)
+            waiting => match waiting.or_else(|_| messages.recv()) {
+                Ok(Ok(Message::Notification { method, .. })) if method == "exit" => break,
+                Ok(Ok(message)) => server.receive(message),
+                Ok(Err(error)) => {
+                    return Err(format!("cannot read the editor's messages: {error}"));
                 }
-                Ok(Message::Response(_)) => None,
-                _ => break,
+                Err(_) => break,
             },
         };
-        if reply.is_some_and(|reply| connection.sender.send(reply).is_err()) {
-            return Err("the editor has stopped listening".to_owned());
+        if let Some(reply) = reply {
+            transport::write(&mut io::stdout().lock(), &reply)
+                .map_err(|error| format!("the editor has stopped listening: {error}"))?;
         }
     }
-    drop(connection);
-    threads.join().map_err(|error| format!("cannot follow the editor's messages: {error}"))?;
     Ok(u8::from(!server.is_shut_down))
 }
 
+/// Reads on a thread of its own, so that the server can see whether another message is waiting.
+fn listen() -> Receiver<io::Result<Message>> {
+    let (sender, receiver) = mpsc::sync_channel(1);
+    thread::spawn(move || {
+        let mut input = io::stdin().lock();
+        let mut messages = std::iter::from_fn(|| transport::read(&mut input).transpose());
+        messages.try_for_each(|message| sender.send(message))
+    });
+    receiver
+}
+
 impl Server {
-    fn respond(&mut self, Request { id, method, params }: Request) -> Response {
-        match self.answer(&method, &params) {
-            Ok(result) => Response::new_ok(id, result),
-            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+    /// Gives the reply, if the message calls for one.
+    fn receive(&mut self, message: Message) -> Option<Value> {
+        match message {
+            Message::Request { id, method, params } => {
+                Some(rpc::response(id, self.answer(&method, &params)))
+            }
+            Message::Invalid { id, refusal } => Some(rpc::response(id, Err(refusal))),
+            Message::Notification { method, params } => {
+                let uri = self.follow(&method, &params);
+                self.changed.extend(uri);
+                None
+            }
+            Message::Response => None,
         }
     }
 
@@ -61,29 +87,52 @@ impl Server {
         let refuse = |code, message: &str| Err(Refusal(code, message.to_owned()));
         match (method, &self.client) {
             _ if self.is_shut_down => refuse(ErrorCode::InvalidRequest, "the server is shut down"),
-            ("initialize", None) => {
-                Ok(self.client.insert(Client::new(&params["capabilities"])).introduction())
-            }
+            ("initialize", None) => match &params["capabilities"] {
+                capabilities @ (Value::Object(_) | Value::Null) if params.is_object() => {
+                    Ok(self.client.insert(Client::new(capabilities)).introduction())
+                }
+                _ => Err(lacking("capabilities")),
+            },
             ("initialize", Some(_)) => {
                 refuse(ErrorCode::InvalidRequest, "the server is initialised already")
             }
             (_, None) => refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
             ("shutdown", _) => {
                 self.is_shut_down = true;
+                self.changed.clear();
                 Ok(Value::Null)
             }
-            (_, Some(client)) => {
-                let document =
-                    params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri));
-                client.answer(method, params, document)
-            }
+            (_, Some(client)) => self.answer_about_document(client, method, params),
         }
     }
 
-    fn hear(&mut self, Notification { method, params }: Notification) -> Option<Message> {
-        let (encoding, item) = (self.client.as_ref()?.encoding, &params["textDocument"]);
+    fn answer_about_document(
+        &self,
+        client: &Client,
+        method: &str,
+        params: &Value,
+    ) -> Result<Value, Refusal> {
+        let unknown =
+            || Refusal(ErrorCode::MethodNotFound, format!("risq does not answer `{method}`"));
+        let handler = answers::handler(method).ok_or_else(unknown)?;
+        let uri = params["textDocument"]["uri"].as_str().ok_or_else(|| lacking("textDocument"))?;
+        match self.documents.get(uri) {
+            Some(document) => handler(client, document, params),
+            // Nothing is known of a document that is not open, but the request can still be wrong.
+            None => match handler(client, &Document::new(uri, "", client.encoding), params) {
+                Err(refusal @ Refusal(ErrorCode::InvalidParams, _)) => Err(refusal),
+                _ => Ok(Value::Null),
+            },
+        }
+    }
+
+    /// Follows a notification, and gives the URI of the document that it has changed. The protocol
+    /// has no reply to one that is unknown, malformed or out of turn.
+    fn follow(&mut self, method: &str, params: &Value) -> Option<String> {
+        let encoding = self.client.as_ref().filter(|_| !self.is_shut_down)?.encoding;
+        let item = &params["textDocument"];
         let uri = item["uri"].as_str()?;
-        match &*method {
+        match method {
             "textDocument/didOpen" => {
                 self.documents
                     .insert(uri.into(), Document::new(uri, item["text"].as_str()?, encoding));
@@ -98,22 +147,26 @@ impl Server {
             "textDocument/didClose" => drop(self.documents.remove(uri)),
             _ => return None,
         }
-        self.changed.insert(uri.into());
-        self.documents.get_mut(uri)?.version = item["version"].as_i64();
-        None
+        if let Some(document) = self.documents.get_mut(uri) {
+            document.version = item["version"].as_i64();
+        }
+        Some(uri.to_owned())
     }
 
-    fn publish(&mut self) -> Option<Message> {
+    fn publish(&mut self) -> Option<Value> {
         let uri = self.changed.pop_first()?;
+        let client = self.client.as_ref()?;
         let mut params = json!({ "uri": uri, "diagnostics": [] });
         if let Some(document) = self.documents.get(&uri) {
             params["diagnostics"] = document
                 .problems()
                 .iter()
-                .map(|problem| answers::diagnostic(document, problem))
+                .map(|problem| answers::diagnostic(client, document, problem))
                 .collect();
-            document.version.inspect(|&version| params["version"] = version.into());
+            if let Some(version) = document.version.filter(|_| client.takes_diagnostic_versions) {
+                params["version"] = version.into();
+            }
         }
-        Some(Notification::new("textDocument/publishDiagnostics".into(), params).into())
+        Some(rpc::notification("textDocument/publishDiagnostics", params))
     }
 }

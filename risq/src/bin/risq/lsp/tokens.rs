@@ -22,6 +22,7 @@ const TYPES: [&str; 15] = [
     "class",
     "enumMember",
 ];
+const DECLARATION: &str = "declaration";
 
 pub struct Kinds {
     token: &'static str,
@@ -47,13 +48,35 @@ pub fn kinds(sort: Sort) -> Kinds {
     Kinds { token, symbol, completion }
 }
 
-pub fn legend() -> Value {
-    json!({ "tokenTypes": TYPES, "tokenModifiers": ["declaration"] })
+/// The token types and modifiers that both sides know.
+pub struct Legend {
+    types: Vec<&'static str>,
+    marks_declarations: bool,
+}
+
+impl Legend {
+    /// An editor that asks for tokens without having listed any gets them all.
+    pub fn new(capability: &Value) -> Self {
+        let is_known = |list: &str, name: &str| {
+            capability[list].as_array().is_none_or(|names| names.iter().any(|each| each == name))
+        };
+        Self {
+            types: TYPES.into_iter().filter(|name| is_known("tokenTypes", name)).collect(),
+            marks_declarations: is_known("tokenModifiers", DECLARATION),
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        let modifiers = Vec::from_iter(self.marks_declarations.then_some(DECLARATION));
+        json!({ "tokenTypes": self.types, "tokenModifiers": modifiers })
+    }
 }
 
 /// Five numbers a token, of which the first two count from the token before.
-pub fn semantic_tokens(document: &Document) -> Value {
-    let (mut data, mut last_line, mut last_start) = (Vec::new(), 0, 0);
+pub fn semantic_tokens(document: &Document, legend: &Legend) -> Value {
+    let mut data = Vec::new();
+    let mut last_line = 0;
+    let mut last_start = 0;
     for (place, colour) in document.survey().colours() {
         let (name, is_declaration) = match colour {
             Colour::Keyword => ("keyword", false),
@@ -63,15 +86,15 @@ pub fn semantic_tokens(document: &Document) -> Value {
             Colour::Operator => ("operator", false),
             Colour::Name { sort, is_declaration } => (kinds(sort).token, is_declaration),
         };
+        let Some(kind) = legend.types.iter().position(|&other| other == name) else { continue };
         let (line, line_start) = document.line(place.start);
         let gap = document.columns(last_start.max(line_start), place.start);
-        let kind = TYPES.iter().take_while(|&&other| other != name).count();
         data.extend([
             line - last_line,
             gap,
             document.columns(place.start, place.end),
             kind,
-            is_declaration.into(),
+            (is_declaration && legend.marks_declarations).into(),
         ]);
         (last_line, last_start) = (line, place.start);
     }

@@ -1,0 +1,26 @@
+//! What an engine is given to work on.
+
+use crate::core::cluster::Cluster;
+use crate::core::hooks::Hooks;
+use crate::core::machine::Machine;
+use crate::core::question::Question;
+use crate::core::workers::Workers;
+
+/// One question in one scenario.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub machine: &'a Machine,
+    pub question: &'a Question,
+    pub workers: &'a Workers,
+    pub hooks: &'a Hooks,
+    /// The ranks that work on this very task together.
+    pub cluster: Option<&'a Cluster>,
+}
+
+impl Task<'_> {
+    /// Whether to begin no more shared work. All ranks get the same answer, so that none stops while
+    /// others wait for it. Work within a rank stops sooner, on `hooks`.
+    pub fn is_stopped(&self) -> bool {
+        self.cluster.map_or_else(|| self.hooks.cancel.is_cancelled(), Cluster::is_interrupted)
+    }
+}

@@ -1,9 +1,0 @@
-//! `sensitivity`: how far the guesses move an answer, and which one most.
-
-mod guesses;
-mod indices;
-mod result;
-mod study;
-
-pub use result::{Guess, Spread};
-pub(crate) use study::{DEFAULT_SAMPLES, Request, run};

@@ -1,0 +1,45 @@
+//! Decides which strategy each attacker plays, so that every analysis of a study describes the same attacker.
+
+use crate::Error;
+use risq_engines::choice::Strategies;
+use risq_engines::core::hooks::Hooks;
+use risq_engines::core::machine::Machine;
+use risq_engines::core::option_names::OptionName;
+use risq_engines::core::question::Question;
+use risq_engines::core::task::Task;
+use risq_language::binding::Binding;
+use std::sync::Arc;
+
+/// Clones share the strategies that have been found.
+#[derive(Clone, Default)]
+pub struct Players {
+    pub(crate) strategies: Arc<Strategies>,
+    /// Whether every attacker chooses well, whatever the model says of it.
+    pub(crate) are_smart: bool,
+    /// The `when` query that a written behaviour then pursues, since it has no goals of its own.
+    pub(crate) pursued: Option<Question>,
+}
+
+impl Players {
+    /// Whether the machine needs a strategy before it is run.
+    pub(crate) fn plays_strategy(&self, machine: &Machine) -> bool {
+        machine.lacks_strategy() || self.are_smart && machine.strategy.is_none()
+    }
+
+    /// The players of many scenarios like `base`, whose searches may each do only this much work.
+    pub(crate) fn in_variations(&self, base: &Binding, work: u64) -> Self {
+        Self { strategies: self.strategies.variations(base, work).into(), ..self.clone() }
+    }
+
+    pub(crate) fn pursuit<'a>(&'a self, task: Task<'a>) -> Result<Task<'a>, Error> {
+        let question = self.pursued.as_ref().ok_or_else(|| lacks_when(task.hooks))?;
+        Ok(Task { question, ..task })
+    }
+}
+
+pub(crate) fn lacks_when(hooks: &Hooks) -> Error {
+    Error::request(format!(
+        "the optimal attacker needs a `when` query to pursue; choose one, or put one with {}",
+        hooks.name(OptionName::Ask)
+    ))
+}
