@@ -6,6 +6,7 @@
 mod differential {
     mod choice;
     pub mod generator;
+    mod rare;
     mod reductions;
     pub mod steppers;
     pub mod time;

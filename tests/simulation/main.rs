@@ -8,6 +8,7 @@ mod decided;
 mod doubts;
 mod failures;
 mod large;
+mod rare;
 mod rules;
 mod when;
 

@@ -1,12 +1,13 @@
 //! What generated code has functions for, and which constants it reads from a table.
 
 use fixedbitset::FixedBitSet;
+use risq_language::program::conjuncts::odd_conjuncts;
 use risq_language::program::{Op, OpId, Program, QueryOps};
 
 pub struct Inventory<'a> {
     pub program: &'a Program,
     /// The operations that get functions of their own, ascending: the activity of nodes, variables,
-    /// totals, properties, `when` conditions and labels, except plain `Bit`s.
+    /// totals, properties, `when` conditions, labels and the odd parts of guards, except plain `Bit`s.
     pub formulas: Vec<OpId>,
     /// The constants that depend on parameters, ascending. The runtime works them out for each
     /// scenario, and passes them as `c`.
@@ -45,6 +46,7 @@ fn formulas(program: &Program) -> Vec<OpId> {
         .extend(program.attributes.iter().flat_map(|totals| [totals.value, totals.defender_value]));
     wanted.extend(program.timing.iter().flat_map(|timing| [timing.time, timing.has_ended]));
     wanted.extend(program.queries.iter().flat_map(QueryOps::ops));
+    wanted.extend(odd_conjuncts(program));
     wanted.ones().filter(|&id| !matches!(program.ops[id], Op::Bit(_))).collect()
 }
 

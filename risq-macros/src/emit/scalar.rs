@@ -312,6 +312,7 @@ impl<'a> Scalar<'a> {
             | Op::Parameter(_)
             | Op::Present(_)
             | Op::Assumed(_)
+            | Op::CanMove { .. }
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are named without an operation")

@@ -33,7 +33,8 @@ impl<'a> Vector<'a> {
 
     /// An `Option<rt::Kernel>`.
     pub fn kernel(&mut self, behaviour: &Behaviour) -> String {
-        let Some(StepKernel { choice, update }) = kernel::step(self.inventory.program, behaviour)
+        let Some(StepKernel { choice, update, .. }) =
+            kernel::step(self.inventory.program, behaviour)
         else {
             return "None".to_owned();
         };

@@ -3,7 +3,11 @@
 use super::model::Model;
 use super::study::Study;
 use crate::runtime::LoadedModel;
+use crate::{Estimate, Outcome};
 use risq_engines::core::executable::Executable;
+use risq_engines::core::question::Question;
+use risq_engines::core::task::Task;
+use risq_engines::simulation::rare;
 
 pub use risq_engines::simulation::audit::{Audit, Choices};
 
@@ -41,6 +45,47 @@ pub fn audit<M: Model>(study: &Study<M>, audit: Audit<'_>) -> Vec<Vec<Choices>> 
     let plan = study.request.plan().expect("the study is valid");
     let machine = |scenario| plan.machine(scenario).expect("the scenario is valid");
     (0..plan.scenarios()).map(|scenario| audit.run(&machine(scenario))).collect()
+}
+
+/// A way to estimate a rare event.
+#[derive(Clone, Copy, Debug)]
+pub enum Weighing {
+    /// By populations of runs.
+    Splitting,
+    /// By runs under a tilt.
+    Tilt,
+}
+
+/// Answers each `when` query in each scenario in this way, however common its hits are. An answer is absent where that way
+/// declines.
+///
+/// # Panics
+///
+/// If the study is invalid, or the estimate fails.
+pub fn weigh<M: Model>(
+    study: &Study<M>,
+    options: &Estimate,
+    way: Weighing,
+) -> Vec<Option<Outcome>> {
+    const WORK: f64 = 1e10;
+    let plan = study.request.plan().expect("the study is valid");
+    let answer = |scenario: usize, question: &Question| {
+        let machine = &plan.player(&plan.machine(scenario)?, &Estimate::new().into())?;
+        let workers = &plan.workers(question)?;
+        let task = Task { machine, question, workers, hooks: &plan.hooks, cluster: None };
+        match way {
+            _ if question.condition().is_none() => Ok(None),
+            Weighing::Splitting => rare::by_splitting(task, options, WORK),
+            Weighing::Tilt => rare::learn(task, options, WORK as u64 / 5)?
+                .map(|tilt| rare::under_tilt(task, options, &tilt, WORK))
+                .transpose(),
+        }
+    };
+    let tasks =
+        (0..plan.scenarios()).flat_map(|at| plan.questions.iter().map(move |each| (at, each)));
+    tasks
+        .map(|(scenario, question)| answer(scenario, question).expect("the estimate works"))
+        .collect()
 }
 
 /// How many flags the states of the study's model have.

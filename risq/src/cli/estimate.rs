@@ -31,6 +31,9 @@ pub(super) struct Options {
 pub(super) struct Sampling {
     #[command(flatten)]
     pub precision: Precision,
+    /// Make each interval at most this many times as wide as its value, however rare the event
+    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
+    relative: Option<f64>,
     /// Let the attacker choose its moves well; without --exact, a search gives a lower bound on the optimum
     #[arg(long)]
     pub optimal: bool,
@@ -101,7 +104,7 @@ impl Sampling {
     }
 
     pub fn settings(&self) -> Estimate {
-        Estimate { is_optimal: self.optimal, ..self.precision.settings() }
+        Estimate { is_optimal: self.optimal, relative: self.relative, ..self.precision.settings() }
     }
 
     fn log_paths(&self, request: &Request) -> Result<Vec<(PathBuf, Vec<usize>)>, Error> {

@@ -2,15 +2,15 @@
 //!
 //! Work is counted and never timed, so results depend on the seed alone.
 
-use super::engine::Engine;
-use crate::{Error, Estimate, Exact, Outcome, Players};
+use crate::{Error, Estimate, Exact, Outcome};
+use risq_engines::choice::{self, Strategies};
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Question, Timing};
 use risq_engines::core::task::Task;
-use risq_engines::exact::Chains;
+use risq_engines::exact::{Chains, Limits};
 
 /// What one analysis may spend on simulation, in rough nanoseconds.
-const SIMULATION: f64 = 5e9;
+pub(super) const SIMULATION: f64 = 5e9;
 /// Starting a run and counting its result, in the same unit.
 const RUN: f64 = 60.0;
 /// A step in a model with time.
@@ -121,7 +121,8 @@ impl Allowance {
         let setup = task.machine.program().ops.len() as u64;
         let left = self.0.checked_sub(setup).filter(|&left| left >= weight).ok_or_else(too_dear)?;
         let options = Exact { is_optimal, ..Self(left / weight).options() };
-        let outcome = Engine::Exact(options).answer(task, &Players::default(), 1, chains, None)?;
+        let limits = Limits::new(&options)?;
+        let outcome = choice::exact(task, &options, limits, &Strategies::default(), chains)?;
         let size = outcome.states.unwrap_or(0) + outcome.transitions.unwrap_or(0);
         self.0 = left.checked_sub(size.saturating_mul(weight)).ok_or_else(too_dear)?;
         Ok(outcome)

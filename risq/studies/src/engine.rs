@@ -1,6 +1,6 @@
 //! The choice between simulation and exact analysis, for the random attacker or the optimal one.
 
-use crate::{Error, Estimate, Exact, Method, Outcome, Players};
+use crate::{Error, Estimate, Exact, Method, Outcome, Players, scarce};
 use risq_engines::choice;
 use risq_engines::core::hooks::Hooks;
 use risq_engines::core::machine::Machine;
@@ -96,7 +96,7 @@ impl Engine {
                 choice::solved_best_player(machine, Limits::new(options)?, strategies, hooks)
             }
             Self::Estimate(_) if is_follower => {
-                strategies.best_player(machine, &choice::search_hooks(task))
+                strategies.best_player(machine, &task.hooks_of_each_rank())
             }
             Self::Exact(options) => {
                 choice::solved_pursuer(players.pursuit(task)?, Limits::new(options)?)
@@ -126,7 +126,11 @@ impl Engine {
                 let limits = Limits::new(options)?.shared_by(sharers);
                 choice::exact(task, options, limits, &players.strategies, chains)
             }
-            Self::Estimate(options) => choice::estimate(task, options, &players.strategies, log),
+            Self::Estimate(options) => {
+                choice::estimate(task, options, &players.strategies, |task| {
+                    scarce::estimate(task, options, log)
+                })
+            }
         }
     }
 }

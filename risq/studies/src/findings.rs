@@ -6,6 +6,7 @@ use crate::{Error, Outcome, Parameters, Phase, StrategySummary};
 use risq_engines::core::cluster::AsJson;
 use risq_engines::core::machine::Machine;
 use risq_engines::core::plan::summary;
+use risq_engines::core::ranges::Interval;
 use risq_engines::simulation::stats::Confidence;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -72,6 +73,13 @@ pub struct Bounded {
 }
 
 impl AsJson for Bounded {}
+
+#[doc(hidden)]
+impl From<(f64, Interval)> for Bounded {
+    fn from((value, Interval { low, high }): (f64, Interval)) -> Self {
+        Self { value, low, high }
+    }
+}
 
 impl Bounded {
     #[doc(hidden)]

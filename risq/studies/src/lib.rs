@@ -19,6 +19,7 @@ mod players;
 pub mod render;
 mod results;
 pub mod routes;
+mod scarce;
 pub mod sensitivity;
 mod sweep;
 pub mod timeline;

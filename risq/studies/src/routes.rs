@@ -5,7 +5,7 @@ use super::engine::Engine;
 use super::findings::{Bounded, Findings, Setting, for_each_scenario};
 use super::plan::Plan;
 use super::sweep::fingerprint;
-use crate::{Error, Estimate, Exact};
+use crate::{Error, Estimate, Exact, scarce};
 use risq_engines::core::arrange::Arrange;
 use risq_engines::core::in_order;
 use risq_engines::core::machine::Machine;
@@ -13,7 +13,8 @@ use risq_engines::core::option_names::OptionName;
 use risq_engines::core::question::{Measure, Question, Timing};
 use risq_engines::core::task::Task;
 use risq_engines::exact::{self, Limits};
-use risq_engines::simulation::census;
+use risq_engines::simulation::census::{self, Group};
+use risq_engines::simulation::rare;
 use risq_engines::simulation::stats::Confidence;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,6 +43,9 @@ pub struct GoalRoutes {
     pub runs: Option<u64>,
     /// Estimates: one minus the confidence of each interval.
     pub alpha: Option<f64>,
+    /// Whether they come from importance sampling, whose intervals reach their confidence only as runs grow many.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub asymptotic: bool,
     /// What a reader should know before trusting them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
@@ -142,6 +146,7 @@ fn analyse(
         routes: Vec::new(),
         runs: None,
         alpha: None,
+        asymptotic: false,
         warnings: Vec::new(),
     };
     let support = support(machine, goal);
@@ -149,19 +154,14 @@ fn analyse(
         Engine::Exact(options) => solve(task, options, &support, &mut result)?,
         Engine::Estimate(options) => sample(task, options, &support, &mut result)?,
     };
-    if let Engine::Estimate(options) = engine
-        && found.is_empty()
-    {
-        // Not seeing a route is not seeing that there is none.
-        let cheaply = Allowance::for_each_of(1).options();
-        let alone = Task { cluster: None, ..task };
-        match budget::may_solve(options).then(|| solve(alone, &cheaply, &support, &mut result)) {
-            Some(Ok(solved)) => {
-                found = solved;
-                (result.runs, result.alpha) = (None, None);
-                result.warnings.clear();
-            }
-            _ => result.warnings.push(format!("no run reached `{}`, so its probability and its routes are unknown, and only the upper bound holds; take more runs", result.goal)),
+    if let Engine::Estimate(options) = engine {
+        let hits = result.reached.value * result.runs.unwrap_or(0) as f64;
+        if hits < scarce::FEW_HITS as f64 && options.runs.is_none() {
+            found = find_scarce(task, options, &support, &mut result)?.unwrap_or(found);
+        }
+        if found.is_empty() && result.runs.is_some() {
+            // Not seeing a route is not seeing that there is none.
+            result.warnings.push(format!("no run reached `{}`, so its probability and its routes are unknown, and only the upper bound holds; take more runs", result.goal));
         }
     }
     found.arrange_by(|a, b| b.1.value.total_cmp(&a.1.value));
@@ -248,6 +248,40 @@ fn solve(
         .collect())
 }
 
+/// For a goal that few plain runs reach: solves the chain if that is cheap, and else takes tilted runs.
+fn find_scarce(
+    task: Task<'_>,
+    options: &Estimate,
+    support: &(dyn Fn(&[u64]) -> Vec<usize> + Sync),
+    result: &mut GoalRoutes,
+) -> Result<Option<Vec<Found>>, Error> {
+    let cheaply = Allowance::for_each_of(1).options();
+    let alone = Task { hooks: &task.hooks_of_each_rank(), cluster: None, ..task };
+    if budget::may_solve(options)
+        && let Ok(solved) = solve(alone, &cheaply, support, result)
+    {
+        result.runs = None;
+        result.alpha = None;
+        result.warnings.clear();
+        return Ok(Some(solved));
+    }
+    let tilted = scarce::tilted(task, options, budget::SIMULATION).and_then(|tilted| {
+        let Some((tilt, runs)) = tilted else { return Ok(None) };
+        let options = options.clone().runs(runs).tilted(&tilt);
+        let mut fresh = GoalRoutes { warnings: Vec::new(), asymptotic: true, ..result.clone() };
+        let found = sample(task, &options, support, &mut fresh)?;
+        fresh.warnings.extend(tilt.is_doubtful.then(|| rare::DOUBT.to_owned()));
+        Ok((!found.is_empty()).then(|| {
+            *result = fresh;
+            found
+        }))
+    });
+    match tilted {
+        Err(Error::Cancelled) => Ok(None),
+        other => other,
+    }
+}
+
 fn sample(
     task: Task<'_>,
     options: &Estimate,
@@ -261,22 +295,15 @@ fn sample(
     if census.runs == 0 {
         return Err(Error::Cancelled);
     }
-    let mut share =
-        |hits: u64| Bounded::share(&mut confidence, hits, census.undecided, census.runs);
-    (result.runs, result.alpha) = (Some(census.runs), Some(settings.alpha));
-    result.reached = share(census.groups.iter().map(|group| group.runs).sum());
+    result.runs = Some(census.runs);
+    result.alpha = Some(settings.alpha);
+    result.reached = census.share(&mut confidence, &census.groups).into();
     if census.undecided > 0 {
         result.warnings.push(format!("{} runs were undecided after {} steps, which widens the intervals upwards; raise max-steps", census.undecided, settings.max_steps));
     }
-    Ok(census
-        .groups
-        .iter()
-        .map(|group| {
-            (
-                group.nodes.clone(),
-                share(group.runs),
-                group.totals.iter().map(|total| total / group.runs as f64).collect(),
-            )
-        })
-        .collect())
+    let found = |group: &Group| {
+        let means = group.totals.iter().map(|total| total / group.ratios.total);
+        (group.nodes.clone(), census.share(&mut confidence, [group]).into(), means.collect())
+    };
+    Ok(census.groups.iter().filter(|group| group.ratios.total > 0.0).map(found).collect())
 }

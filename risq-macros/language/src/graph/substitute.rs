@@ -83,6 +83,7 @@ impl OpGraph {
             | Op::Parameter(_)
             | Op::Present(_)
             | Op::Assumed(_)
+            | Op::CanMove { .. }
             | Op::Scale(_)
             | Op::Units(..)
             | Op::Register(_)

@@ -94,6 +94,7 @@ impl<'a> Builder<'a> {
             | Op::Parameter(_)
             | Op::Present(_)
             | Op::Assumed(_)
+            | Op::CanMove { .. }
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants and flags are matched above")

@@ -13,5 +13,5 @@ pub use formula::{FormulaKernel, formula};
 pub use instruction::{Instruction, Kind, Value};
 pub use step::{ChoiceKernel, Offer, StepKernel, UpdateKernel, step};
 
-/// Beyond this many vector operations a step, keeping a tree of weights up to date is quicker.
+/// A kernel of more vector operations a step would seldom be the quickest way, and takes long to build.
 const LARGEST_KERNEL: usize = 1200;

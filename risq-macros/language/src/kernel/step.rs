@@ -20,6 +20,8 @@ pub struct StepKernel {
     pub choice: ChoiceKernel,
     /// Its code is empty if all updates are fixed ones.
     pub update: UpdateKernel,
+    /// How many vector operations a step takes.
+    pub size: usize,
 }
 
 pub struct ChoiceKernel {
@@ -67,8 +69,8 @@ pub fn step(program: &Program, behaviour: &Behaviour) -> Option<StepKernel> {
     let update = update(builder(), program, behaviour, codes);
     // Each command is weighed, and each place is summed and searched.
     let choosing = behaviour.commands.len() + 2 * choice.places.len();
-    (choice.code.len() + choosing + update.code.len() <= LARGEST_KERNEL)
-        .then_some(StepKernel { choice, update })
+    let size = choice.code.len() + choosing + update.code.len();
+    (size <= LARGEST_KERNEL).then_some(StepKernel { choice, update, size })
 }
 
 fn choice(mut builder: Builder<'_>, program: &Program, behaviour: &Behaviour) -> ChoiceKernel {

@@ -160,6 +160,7 @@ impl Lowering<'_> {
             factors: Factors::default(),
             target: transition.source,
             bits: Vec::new(),
+            raised_count: 0..0,
             registers: Vec::new(),
         }
     }
@@ -202,6 +203,7 @@ impl Lowering<'_> {
             factors,
             target: transition.target,
             bits,
+            raised_count: 0..0,
             registers,
         }
     }

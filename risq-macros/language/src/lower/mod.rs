@@ -17,6 +17,7 @@ use crate::fixpoint::Allowance;
 use crate::graph::OpGraph;
 use crate::limits;
 use crate::model::{Action, Effectiveness, Model, Query, QueryForm};
+use crate::program::hopeless::{Source, out_of_reach};
 use crate::program::{Behaviour, Field, Need, OpId, Program, QueryOps};
 use clock::Clock;
 use diagram::Diagram;
@@ -71,8 +72,11 @@ pub fn lower(model: &Model) -> Result<Program, Tangle> {
     let labels = model.export.iter().flat_map(|export| &export.labels);
     let labels = labels.map(|(_, condition)| lowering.expression(condition.expr)).collect();
     // Queries come last, so that asking a further one leaves every other operation its number.
-    let queries = model.queries.iter().map(|query| lowering.query(query)).collect();
-    Ok(Program { timing, ..lowering.finish(assumptions, attackers, queries, labels) })
+    let queries = model.queries.iter().map(|query| lowering.query(query, &attackers)).collect();
+    let mut program =
+        Program { timing, ..lowering.finish(assumptions, attackers, queries, labels) };
+    program.find_raised_counts();
+    Ok(program)
 }
 
 impl<'a> Lowering<'a> {
@@ -113,7 +117,7 @@ impl<'a> Lowering<'a> {
         lowering
     }
 
-    fn query(&mut self, query: &Query) -> QueryOps {
+    fn query(&mut self, query: &Query, behaviours: &[Behaviour]) -> QueryOps {
         let condition = match &query.form {
             QueryForm::When(condition) => Some(self.expression(condition.expr)),
             QueryForm::Steps { .. } | QueryForm::SteadyState => None,
@@ -123,7 +127,20 @@ impl<'a> Lowering<'a> {
             let is_event = expression::is_made_of_events(&self.model.exprs, property.value.expr);
             self.graph.indicated(value).filter(|_| is_event).unwrap_or(value)
         });
-        QueryOps { condition, properties: properties.collect() }
+        let properties = properties.collect();
+        let own = &behaviours[..self.model.attackers.len()];
+        let hopeless = condition.map_or_else(Vec::new, |condition| self.hopeless(condition, own));
+        QueryOps { condition, properties, hopeless }
+    }
+
+    fn hopeless(&mut self, condition: OpId, behaviours: &[Behaviour]) -> Vec<Option<OpId>> {
+        let ops = &self.graph.ops.clone();
+        let varies = &self.graph.varies.clone();
+        let of_attacker = |behaviour| {
+            let source = Source { ops, varies, at_bits: self.diagram.at_bits, behaviour };
+            out_of_reach(source, condition, &mut self.graph, |_, _| None)
+        };
+        behaviours.iter().map(of_attacker).collect()
     }
 
     fn finish(

@@ -233,6 +233,7 @@ impl Lowering<'_> {
             choice: first.choice,
             detected: false,
             is_fault: false,
+            raised_count: 0..0,
             guard,
             constraints: Vec::new(),
             fits: self.graph.truth(true),

@@ -3,8 +3,10 @@
 //! A state is `Program::words()` words of 64 bits. The first `bit_words` hold the attacker's state,
 //! in the lowest `at_bits` bits, and then the flags. Each word after them is one `f64` register.
 
+pub mod conjuncts;
 pub mod counter;
 pub mod flags;
+pub mod hopeless;
 mod op;
 mod timing;
 
@@ -17,6 +19,7 @@ pub use timing::{Draw, Lineage, Schedule, Setback, Timing};
 
 use crate::model::Action;
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// How many commands share one compiled function.
@@ -194,6 +197,9 @@ pub struct Command {
     pub target: usize,
     /// New values of flags, by bit position. All updates read the state before the step.
     pub bits: Vec<(usize, OpId)>,
+    /// The positions among those of a count of failures that goes up by 1, if they lie within 32 aligned bits. Adding to
+    /// the word then does it, since the guard leaves the count room.
+    pub raised_count: Range<usize>,
     /// New values of registers.
     pub registers: Vec<(usize, OpId)>,
 }
@@ -214,6 +220,8 @@ pub struct QueryOps {
     pub condition: Option<OpId>,
     /// A property that can only be 0 or 1 is a condition, any other a number.
     pub properties: Vec<OpId>,
+    /// By attacker: where the condition can never hold again, if any such state is known.
+    pub hopeless: Vec<Option<OpId>>,
 }
 
 impl Program {
@@ -264,14 +272,59 @@ impl Program {
         counter::increment(&self.ops, register, update)
     }
 
+    /// Works out `Command::raised_count` for all commands.
+    pub fn find_raised_counts(&mut self) {
+        for behaviour in 0..self.attackers.len() {
+            for index in 0..self.attackers[behaviour].commands.len() {
+                let count = self.raised_count(&self.attackers[behaviour].commands[index]);
+                self.attackers[behaviour].commands[index].raised_count = count.unwrap_or_default();
+            }
+        }
+    }
+
+    fn raised_count(&self, command: &Command) -> Option<Range<usize>> {
+        const MOST_DIGITS: usize = 6;
+        let is_digit = |&&(bit, update): &&(usize, OpId)| {
+            matches!(self.flags[bit - self.at_bits], Flag::Failures(..))
+                && self.fixed_bit(update).is_none()
+        };
+        let digits = Vec::from_iter(command.bits.iter().filter(is_digit));
+        let bits = digits.first()?.0..digits.last()?.0 + 1;
+        if bits.len() != digits.len()
+            || bits.len() > MOST_DIGITS
+            || bits.start / 32 != (bits.end - 1) / 32
+        {
+            return None;
+        }
+        let cone = reachable(&self.ops, digits.iter().map(|&&(_, update)| update));
+        let is_raised = |count: usize| {
+            let mut values = HashMap::new();
+            for &id in &cone {
+                values.insert(
+                    id,
+                    match self.ops[id] {
+                        Op::Bit(bit) if bits.contains(&bit) => {
+                            (count >> (bit - bits.start) & 1) as f64
+                        }
+                        Op::Not(_) | Op::All(_) | Op::Any(_) => {
+                            combine(&self.ops[id], |operand| values[&operand])
+                        }
+                        _ => return false,
+                    },
+                );
+            }
+            let mut places = digits.iter().enumerate();
+            places.all(|(place, (_, update))| values[update] == ((count + 1) >> place & 1) as f64)
+        };
+        (0..(1 << bits.len()) - 1).all(is_raised).then_some(bits)
+    }
+
     /// The flag updates that need compiled code. The others are masks in a table.
     pub fn computed_bits(&self, command: &Command) -> Vec<(usize, OpId)> {
-        command
-            .bits
-            .iter()
-            .copied()
-            .filter(|&(_, update)| self.fixed_bit(update).is_none())
-            .collect()
+        let is_computed = |&(bit, update): &(usize, OpId)| {
+            self.fixed_bit(update).is_none() && !command.raised_count.contains(&bit)
+        };
+        command.bits.iter().copied().filter(is_computed).collect()
     }
 
     /// The register updates that need compiled code. The others are amounts in a table.
@@ -316,7 +369,7 @@ impl Behaviour {
         found
     }
 
-    pub fn commands_at(&self, attacker_state: usize) -> std::ops::Range<usize> {
+    pub fn commands_at(&self, attacker_state: usize) -> Range<usize> {
         self.first_command[attacker_state]..self.first_command[attacker_state + 1]
     }
 
@@ -327,7 +380,7 @@ impl Behaviour {
 
     /// The ranges of commands that a step draws from: those of each attacker state, or the urgent ones
     /// and then the others.
-    pub fn pools(&self) -> Vec<std::ops::Range<usize>> {
+    pub fn pools(&self) -> Vec<Range<usize>> {
         match self.priority {
             Some(Priority { urgent, .. }) => vec![0..urgent, urgent..self.commands.len()],
             None => self.first_command.windows(2).map(|bounds| bounds[0]..bounds[1]).collect(),
@@ -362,7 +415,8 @@ impl Behaviour {
 
 impl QueryOps {
     pub fn ops(&self) -> impl Iterator<Item = OpId> {
-        self.condition.into_iter().chain(self.properties.iter().copied())
+        let hopeless = self.hopeless.iter().flatten();
+        self.condition.iter().chain(&self.properties).chain(hopeless).copied()
     }
 }
 

@@ -19,6 +19,12 @@ pub enum Op {
     Present(usize),
     /// Whether the scenario assumes this attack.
     Assumed(usize),
+    /// Whether a step can raise, or lower, the left side of this `Compare` against its right. It holds unless an engine
+    /// has proved otherwise for its scenario, and only `hopeless` reads it.
+    CanMove {
+        comparison: OpId,
+        rises: bool,
+    },
     Not(OpId),
     All(Vec<OpId>),
     Any(Vec<OpId>),
@@ -78,6 +84,7 @@ impl Op {
             | Self::Bit(_)
             | Self::Present(_)
             | Self::Assumed(_)
+            | Self::CanMove { .. }
             | Self::Literal(_)
             | Self::Parameter(_)
             | Self::Register(_)
@@ -100,6 +107,7 @@ impl Op {
                 | Self::Bit(_)
                 | Self::Present(_)
                 | Self::Assumed(_)
+                | Self::CanMove { .. }
                 | Self::Not(_)
                 | Self::All(_)
                 | Self::Any(_)
@@ -157,6 +165,7 @@ pub fn combine(op: &Op, value: impl Fn(OpId) -> f64) -> f64 {
     let holds = |operand: &OpId| value(*operand) != 0.0;
     match *op {
         Op::Bool(truth) => f64::from(truth),
+        Op::CanMove { .. } => 1.0,
         Op::Not(operand) => f64::from(!holds(&operand)),
         Op::All(ref operands) => f64::from(operands.iter().all(holds)),
         Op::Any(ref operands) => f64::from(operands.iter().any(holds)),

@@ -4,9 +4,10 @@
 //! one word, which a search keeps apart from the rest of the state. So one analysis of the diagram serves every budget.
 
 use crate::core::machine::Machine;
-use crate::core::ranges::{Conjunct, allowed_range, conjuncts};
+use crate::core::ranges::allowed_range;
 use crate::core::whole::gcd;
 use risq_language::model::Combiner;
+use risq_language::program::conjuncts::Conjunct;
 use risq_language::program::{Field, Need, OpId, Quantity, fields_read};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -154,7 +155,9 @@ impl Budgets {
             known.most = known.most.min(most);
         };
         asked.into_iter().chain(Limit::of_patience(machine)).for_each(&mut add);
-        for conjunct in program.constraints.iter().flat_map(|&each| conjuncts(machine, each)) {
+        for conjunct in
+            program.constraints.iter().flat_map(|&each| machine.executable.conjuncts(each))
+        {
             match Limit::of(machine, conjunct) {
                 Some(limit) => add(limit),
                 None if machine.constant(conjunct.0).is_some() => {}

@@ -32,6 +32,6 @@ mod tabulate;
 mod thumb;
 
 pub use pursuit::{exact, solved_pursuer};
-pub use sampled::{estimate, pursuer, search_hooks};
+pub use sampled::{estimate, pursuer};
 pub use solved::{solved_best_player, solved_player, worth_of_reaching};
 pub use strategies::{Strategies, THOROUGH};

@@ -3,7 +3,7 @@
 use super::budgets::{Budgets, Limit};
 use super::diagram::Diagram;
 use crate::core::machine::Machine;
-use crate::core::ranges::{Conjunct, conjuncts};
+use risq_language::program::conjuncts::Conjunct;
 use risq_language::program::{Op, OpId};
 
 /// What an attacker who follows the diagram makes greatest.
@@ -151,7 +151,7 @@ fn goal_within_limits(machine: &Machine, condition: OpId) -> Option<(usize, Vec<
     };
     let mut goal = None;
     let mut limits = Vec::new();
-    for conjunct in conjuncts(machine, condition) {
+    for conjunct in machine.executable.conjuncts(condition) {
         match goal_of(conjunct) {
             Some(node) if goal.is_none() => goal = Some(node),
             _ => limits.push(Limit::of(machine, conjunct).filter(Limit::is_on_a_sum)?),

@@ -1,13 +1,12 @@
 //! Estimates for any attacker: one who acts at random, one with `choice = best`, or the best that is found for a query.
 
 use super::strategies::Strategies;
-use crate::core::hooks::Hooks;
 use crate::core::machine::Machine;
 use crate::core::option_names::OptionName;
 use crate::core::plan;
 use crate::core::task::Task;
 use crate::exact::{Limits, optimal};
-use crate::simulation::{self, EventLog};
+use crate::simulation;
 use crate::{Error, Estimate, Exact, Optimum, Outcome};
 
 /// A written behaviour's decision process is solved if it has no more states than this.
@@ -18,17 +17,18 @@ const FEWEST_STATES: u64 = 4096;
 /// An interval that is wider than this hides the second digit of a probability.
 const ROUGH: f64 = 0.02;
 
+/// `measure` estimates the task once its machine has a strategy, if it needs one.
 pub fn estimate(
     task: Task<'_>,
     options: &Estimate,
     strategies: &Strategies,
-    log: Option<&mut EventLog<'_>>,
+    measure: impl FnOnce(Task<'_>) -> Result<Outcome, Error>,
 ) -> Result<Outcome, Error> {
     let machine = match options.is_optimal {
         true => &pursuer(task, options, strategies)?,
-        false => &*strategies.player(task.machine, &search_hooks(task))?,
+        false => &*strategies.player(task.machine, &task.hooks_of_each_rank())?,
     };
-    let mut outcome = simulation::estimate(Task { machine, ..task }, options, log)?;
+    let mut outcome = measure(Task { machine, ..task })?;
     let Some(summary) = plan::summary(machine) else { return Ok(outcome) };
     if options.is_optimal {
         outcome.optimum =
@@ -43,22 +43,13 @@ pub fn estimate(
     Ok(outcome.with_strategy(summary))
 }
 
-/// Each rank finds the same strategy for itself. One that gave up alone would leave the others waiting for it.
-pub fn search_hooks(task: Task<'_>) -> Hooks {
-    let mut hooks = task.hooks.clone();
-    if task.cluster.is_some() {
-        hooks.cancel = crate::Cancel::new();
-    }
-    hooks
-}
-
 /// The machine with the best strategy for the task's `when` query that a few seconds find.
 pub fn pursuer(
     task: Task<'_>,
     options: &Estimate,
     strategies: &Strategies,
 ) -> Result<Machine, Error> {
-    let hooks = &search_hooks(task);
+    let hooks = &task.hooks_of_each_rank();
     if let Some(machine) = strategies.pursuer(task.machine, task.question, hooks)? {
         return Ok(machine);
     }

@@ -5,7 +5,7 @@ use crate::core::machine::Machine;
 use crate::{Error, Form};
 use risq_language::expr::{Comparison, Expr, Written};
 use risq_language::model::{AnalysisSettings, MOST_ROWS, QueryForm};
-use risq_language::program::{Op, OpId};
+use risq_language::program::{Op, OpId, Program};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -185,20 +185,44 @@ impl Question {
     pub fn by_time(&self, machine: &Machine, time: f64) -> Result<(Machine, Self), Error> {
         let (condition, timing) =
             self.condition().zip(machine.timing()).expect("a request has checked both");
-        let (executable, [is_early, both]) = machine.executable.extended(|program| {
+        Self::whether(machine, condition, |program| {
             let limit = program.push(Op::Literal(time.to_bits()));
-            let is_early = program.push(Op::Compare(Comparison::AtMost, timing.time, limit));
+            program.push(Op::Compare(Comparison::AtMost, timing.time, limit))
+        })
+    }
+
+    /// The same for whether a condition holds at this step. A closure cannot read the steps, so it has no such query.
+    pub fn at_step(
+        machine: &Machine,
+        condition: &Measure,
+        step: u64,
+    ) -> Result<Option<(Machine, Self)>, Error> {
+        let is_then = |program: &mut Program| {
+            let steps = program.push(Op::Steps);
+            program.varies[steps] = true;
+            let then = program.push(Op::Literal((step as f64).to_bits()));
+            program.push(Op::Compare(Comparison::Equal, steps, then))
+        };
+        condition.probe.op().map(|_| Self::whether(machine, condition, is_then)).transpose()
+    }
+
+    /// The bare query whether a condition comes to hold together with one that `add` puts in the program.
+    fn whether(
+        machine: &Machine,
+        condition: &Measure,
+        add: impl FnOnce(&mut Program) -> OpId,
+    ) -> Result<(Machine, Self), Error> {
+        let (executable, [added, both]) = machine.executable.extended(|program| {
+            let added = add(program);
             [
-                is_early,
-                program.push(Op::All(condition.probe.op().into_iter().chain([is_early]).collect())),
+                added,
+                program.push(Op::All(condition.probe.op().into_iter().chain([added]).collect())),
             ]
         });
         let probe = match condition.probe.clone() {
             Probe::Op(_) => Probe::Op(both),
             Probe::Closure(closure) => Probe::Closure(Arc::new(move |machine, state| {
-                f64::from(
-                    machine.value(is_early, state, 0.0) != 0.0 && closure(machine, state) != 0.0,
-                )
+                f64::from(machine.value(added, state, 0.0) != 0.0 && closure(machine, state) != 0.0)
             })),
         };
         let extended =

@@ -348,6 +348,13 @@ impl Parameters {
 }
 
 impl Row {
+    /// Whether its interval is at most `relative` times as wide as its value is large.
+    #[doc(hidden)]
+    pub fn is_within(&self, relative: f64) -> bool {
+        let width = self.high.zip(self.low).map(|(high, low)| high - low);
+        width.zip(self.value).is_some_and(|(width, value)| width <= relative * value.abs())
+    }
+
     /// Whether its interval says nothing that the value's own digits do not.
     #[doc(hidden)]
     pub fn is_point(&self) -> bool {

@@ -18,6 +18,15 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// For work that each rank does for itself. One that gave it up alone would leave the others waiting for it.
+    pub fn hooks_of_each_rank(&self) -> Hooks {
+        let mut hooks = self.hooks.clone();
+        if self.cluster.is_some() {
+            hooks.cancel = crate::Cancel::new();
+        }
+        hooks
+    }
+
     /// Whether to begin no more shared work. All ranks get the same answer, so that none stops while
     /// others wait for it. Work within a rank stops sooner, on `hooks`.
     pub fn is_stopped(&self) -> bool {

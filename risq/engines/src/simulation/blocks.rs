@@ -5,7 +5,7 @@
 
 use super::log::EventLog;
 use super::observe::{Lookahead, Observer};
-use super::options::Settings;
+use super::options::{Estimate, Settings};
 use super::tally::Tally;
 use super::trial;
 use crate::core::cluster::{Cluster, Wire};
@@ -17,6 +17,8 @@ use rand_chacha::ChaCha8Rng;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+/// What the default delta takes.
+const USUAL_RUNS: u64 = 40_000;
 const MOST_BATCHES_IN_A_BLOCK: u64 = 1024;
 /// Blocks are taken a wave at a time, so memory does not grow with the number of runs.
 const BLOCKS_FOR_EACH_THREAD: u64 = 64;
@@ -68,12 +70,21 @@ struct Stage {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(task: Task<'a>, settings: Settings) -> Self {
+    pub fn new(task: Task<'a>, options: &Estimate) -> Result<Self, Error> {
         debug_assert!(!task.machine.lacks_strategy());
+        let settings = options.settings(task.question)?;
         let observer = Observer::new(task, settings.max_steps);
-        let method = trial::cheapest(task, settings.stepping, observer.horizon());
+        let method = match &options.tilt {
+            Some(tilt) => Method::tilted(task.machine, tilt),
+            None => trial::cheapest(
+                task,
+                settings.stepping,
+                observer.horizon(),
+                settings.runs.unwrap_or(USUAL_RUNS),
+            ),
+        };
         let capacity = method.capacity(task.machine, observer.horizon()) as u64;
-        Self { task, settings, observer, method, capacity }
+        Ok(Self { task, settings, observer, method, capacity })
     }
 
     /// Adds runs to the tally; fewer than asked for if cancelled. Stages of different numbers are independent.

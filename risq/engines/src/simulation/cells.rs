@@ -100,15 +100,15 @@ impl<'a> Cells<'a> {
 
     /// Whether the number of runs follows from the deltas alone.
     pub fn need_no_pilot(&self) -> bool {
-        self.cells
-            .iter()
-            .all(|cell| matches!(cell.bound, Bound::ClopperPearson) && cell.step.is_some())
+        let is_plain =
+            |cell: &Cell<'_>| matches!(cell.bound, Bound::ClopperPearson) && cell.step.is_some();
+        self.settings.relative.is_none() && self.cells.iter().all(is_plain)
     }
 
     /// Whether somebody chose the width of any row. For `P(reached)` that is the default delta.
     pub fn have_asked_delta(&self) -> bool {
         let has_reached = self.question.condition().is_some();
-        has_reached && self.settings.asked_delta.is_some()
+        has_reached && self.settings.default_delta().is_asked
             || self.cells.iter().any(|cell| cell.delta.is_asked)
     }
 

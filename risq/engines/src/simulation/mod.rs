@@ -4,8 +4,8 @@
 //! engine of `estimate`, and the analyses for decisions fall back on it where a chain is too large to solve.
 //!
 //! `stages` decides how many runs to take, and `blocks` shares them out. `batch` steps them, `observe`
-//! adds what they show to a `Tally`, and `rows` turns that into intervals. docs/estimates.md states what
-//! is guaranteed.
+//! adds what they show to a `Tally`, and `rows` turns that into intervals. For events that plain runs
+//! seldom show, `rare` finds a `tilt` to step under. docs/estimates.md states what is guaranteed.
 
 mod batch;
 mod blocks;
@@ -16,11 +16,13 @@ mod log;
 mod need;
 mod observe;
 mod options;
+pub mod rare;
 mod rows;
 mod search;
 mod stages;
 pub mod stats;
 mod tally;
+mod tilt;
 mod trial;
 
 pub use batch::{Stepping, audit};
@@ -28,3 +30,4 @@ pub use log::EventLog;
 pub use options::Estimate;
 pub use search::search;
 pub use stages::{check, estimate};
+pub use tilt::Tilt;

@@ -22,6 +22,11 @@ const UNSEEN_STEPS: f64 = 2e8;
 const UNSEEN_FACTOR: f64 = 4.0;
 /// The work, in rough nanoseconds of one thread, that goes into a precision which nobody asked for.
 pub(super) const UNASKED_WORK: f64 = 2e9;
+/// The work that may go into a relative width. A probability gets less, since importance sampling can stand in.
+const RELATIVE_WORK: f64 = 3e10;
+const RELATIVE_WORK_FOR_A_CHANCE: f64 = 3e9;
+/// A row with fewer hits than this cannot say how many runs its relative width will take.
+const FEWEST_HITS: f64 = 100.0;
 /// Even where a single run takes longer than that, an estimate has this many.
 pub(super) const FEWEST_RUNS: u64 = 64;
 /// Starting a run and reading its properties, in the same unit.
@@ -97,13 +102,53 @@ impl<'a> Planner<'a> {
         };
         if cells.question.condition().is_some() {
             let delta = cells.settings.default_delta();
-            let runs = self.confidence.runs_for_probability(delta.width);
-            raise(runs.min(self.most_runs(delta)), REACHED, delta.width);
+            for hits in self.tally.chances(cells.question) {
+                raise(self.of_chance(delta, &hits).granted, REACHED, delta.width);
+            }
         }
         for (cell, sum) in cells.with_sums(self.tally) {
             raise(self.of_row(cell, &sum).granted, &cell.measure.name, cell.delta.width);
         }
         need
+    }
+
+    /// Whether some row has too few hits to plan a relative width by.
+    pub fn is_unsure(&self) -> bool {
+        let is_scant = |(cell, sum): (&Cell<'_>, Sum)| {
+            if cell.measure.is_condition {
+                sum.total < FEWEST_HITS
+            } else {
+                (sum.count as f64) < FEWEST_FOR_T
+            }
+        };
+        self.tally.chances(self.cells.question).any(|hits| hits.total < FEWEST_HITS)
+            || self.cells.with_sums(self.tally).any(is_scant)
+    }
+
+    /// For `P(reached)` or one of the rows like it.
+    pub fn of_chance(&mut self, delta: Delta, hits: &Sum) -> RowNeed {
+        let whole = self.runs_for_hits(delta, hits);
+        RowNeed { whole, granted: self.within_means(delta, whole, RELATIVE_WORK_FOR_A_CHANCE) }
+    }
+
+    fn runs_for_hits(&mut self, delta: Delta, hits: &Sum) -> f64 {
+        let absolute = self.confidence.runs_for_probability(delta.width.min(1.0));
+        let Some(relative) = delta.relative else { return absolute };
+        // The true chance may be lower than the one seen, and a second look costs more than a few runs to spare.
+        let chance = (hits.total - 1.5 * hits.total.sqrt()).max(0.0) / hits.count.max(1) as f64;
+        let runs = self.confidence.runs_for_chance(chance, relative * chance);
+        if chance > 0.0 { absolute.max(runs) } else { f64::INFINITY }
+    }
+
+    /// As many of these runs as are to be taken. A relative width that would take more than `work` gets no more runs
+    /// than have been taken, since nothing but the whole number would help.
+    fn within_means(&self, delta: Delta, runs: f64, work: f64) -> f64 {
+        let cost = RUN_COST + self.tally.work as f64 / self.tally.runs.max(1) as f64;
+        match delta.relative {
+            Some(_) if runs * cost <= work => runs,
+            Some(_) => self.tally.runs as f64,
+            None => runs.min(self.most_runs(delta)),
+        }
     }
 
     /// The most runs to spend on a delta. Before any run has shown its cost, the fewest are all that is sure.
@@ -122,12 +167,18 @@ impl<'a> Planner<'a> {
     }
 
     pub fn of_row(&mut self, cell: &Cell<'_>, sum: &Sum) -> RowNeed {
+        if cell.delta.relative.is_some() && matches!(cell.bound, Bound::ClopperPearson) {
+            let whole = self.runs_for_hits(cell.delta, sum) / self.share;
+            let work = if cell.step.is_some() { RELATIVE_WORK_FOR_A_CHANCE } else { RELATIVE_WORK };
+            return RowNeed { whole, granted: self.within_means(cell.delta, whole, work) };
+        }
         let confidence = &mut self.confidence;
         let variance = padded_variance(sum);
-        let delta = cell.delta.width;
+        let delta = cell.delta.at(0.95 * sum.total / sum.count.max(1) as f64);
         let (whole, for_spread) = match cell.bound {
             Bound::ClopperPearson => (confidence.runs_for_probability(delta), None),
             Bound::Bernstein { .. } if cell.range.width() <= delta => (1.0, None),
+            _ if delta == 0.0 => (f64::INFINITY, None),
             Bound::Bernstein { is_costly } => {
                 let samples = |range| confidence.samples_for_bounded_mean(variance, range, delta);
                 (samples(cell.range), is_costly.then(|| samples(Interval::point(0.0))))
@@ -146,7 +197,7 @@ impl<'a> Planner<'a> {
             if cell.has_open_tail() { RARE_SIGHTINGS / self.cells.rarest_step } else { 0.0 };
         // If the rarest step cannot be met within that effort, trying would only cost time.
         let granted = whole.min(most).max(if for_rarity <= for_unseen { for_rarity } else { 0.0 });
-        RowNeed { whole, granted: granted.min(self.most_runs(cell.delta)) }
+        RowNeed { whole, granted: self.within_means(cell.delta, granted, RELATIVE_WORK) }
     }
 }
 

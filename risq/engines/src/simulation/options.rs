@@ -4,6 +4,8 @@ use super::stats::Confidence;
 use crate::Error;
 use crate::core::question::{Measure, Question};
 use crate::simulation::batch::Stepping;
+use crate::simulation::tilt::Tilt;
+use std::sync::Arc;
 
 const DEFAULT_DELTA: f64 = 0.01;
 const DEFAULT_ALPHA: f64 = 0.05;
@@ -20,6 +22,8 @@ pub struct Estimate {
     #[doc(hidden)]
     pub delta: Option<f64>,
     #[doc(hidden)]
+    pub relative: Option<f64>,
+    #[doc(hidden)]
     pub alpha: Option<f64>,
     #[doc(hidden)]
     pub runs: Option<u64>,
@@ -31,6 +35,9 @@ pub struct Estimate {
     pub is_optimal: bool,
     #[doc(hidden)]
     pub stepping: Option<Stepping>,
+    /// Only a census and `rare` heed the weights of tilted runs.
+    #[doc(hidden)]
+    pub tilt: Option<Arc<Tilt>>,
 }
 
 /// The options that hold for one question.
@@ -38,6 +45,7 @@ pub struct Estimate {
 pub struct Settings {
     /// The width for properties without one of their own, if the options or the model ask for any.
     pub asked_delta: Option<f64>,
+    pub relative: Option<f64>,
     pub alpha: f64,
     pub runs: Option<u64>,
     pub seed: u64,
@@ -51,6 +59,15 @@ pub struct Delta {
     pub width: f64,
     /// Whether somebody chose it. If not, it is pursued for a few seconds only.
     pub is_asked: bool,
+    /// If present, the interval is also to be at most this many times as wide as its value is large.
+    pub relative: Option<f64>,
+}
+
+impl Delta {
+    /// The width for an estimate with this value.
+    pub fn at(self, value: f64) -> f64 {
+        self.relative.map_or(self.width, |relative| self.width.min(relative * value.abs()))
+    }
 }
 
 impl Estimate {
@@ -64,6 +81,15 @@ impl Estimate {
     /// Where neither this nor the model sets one, intervals narrow towards 0.01 for a few seconds' work at most.
     pub fn delta(mut self, delta: f64) -> Self {
         self.delta = Some(delta);
+        self
+    }
+
+    /// Asks for intervals whose full width is at most this many times their value, in place of the model's deltas.
+    ///
+    /// A probability that is too small for plain runs is solved if that is cheap, and otherwise estimated by
+    /// importance sampling.
+    pub fn relative(mut self, width: f64) -> Self {
+        self.relative = Some(width);
         self
     }
 
@@ -106,10 +132,18 @@ impl Estimate {
     }
 
     #[doc(hidden)]
+    pub fn tilted(self, tilt: &Tilt) -> Self {
+        Self { tilt: Some(Arc::new(tilt.clone())), ..self }
+    }
+
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<(), Error> {
         let reason = match *self {
             Self { delta: Some(delta), .. } if !(delta > 0.0 && delta.is_finite()) => {
                 format!("delta is {delta:?}, but must be a finite number above 0")
+            }
+            Self { relative: Some(width), .. } if !(width > 0.0 && width.is_finite()) => {
+                format!("the relative width is {width:?}, but must be a finite number above 0")
             }
             Self { alpha: Some(alpha), .. } if !(alpha > 0.0 && alpha < 1.0) => {
                 format!("alpha is {alpha:?}, but must be above 0 and below 1")
@@ -129,7 +163,7 @@ impl Estimate {
         const ABSURD_RUNS: f64 = 1e10;
         self.validate()?;
         let settings = self.settings(question)?;
-        let delta = settings.default_delta().width;
+        let delta = settings.asked_delta.unwrap_or(DEFAULT_DELTA);
         match self.runs.ok_or_else(|| Confidence::new(settings.alpha).runs_for_probability(delta)) {
             Ok(runs) => Ok(runs),
             Err(runs) if runs > ABSURD_RUNS => {
@@ -148,7 +182,8 @@ impl Estimate {
             )));
         }
         Ok(Settings {
-            asked_delta: self.delta.or(question.settings.delta),
+            asked_delta: self.delta.or(question.settings.delta.filter(|_| self.relative.is_none())),
+            relative: self.relative,
             alpha,
             runs: self.runs,
             seed: self.seed,
@@ -160,13 +195,16 @@ impl Estimate {
 
 impl Settings {
     pub fn default_delta(&self) -> Delta {
+        let unasked = if self.relative.is_some() { f64::MAX } else { DEFAULT_DELTA };
         Delta {
-            width: self.asked_delta.unwrap_or(DEFAULT_DELTA),
-            is_asked: self.asked_delta.is_some(),
+            width: self.asked_delta.unwrap_or(unasked),
+            is_asked: self.asked_delta.or(self.relative).is_some(),
+            relative: self.relative,
         }
     }
 
     pub fn delta(&self, measure: &Measure) -> Delta {
-        measure.delta.map_or(self.default_delta(), |width| Delta { width, is_asked: true })
+        let own = measure.delta.filter(|_| self.relative.is_none());
+        own.map_or(self.default_delta(), |width| Delta { width, is_asked: true, relative: None })
     }
 }

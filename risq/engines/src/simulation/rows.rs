@@ -26,12 +26,16 @@ pub(super) fn build<'a>(
     let mut planner = Planner::new(cells, tally, alpha);
     let mut built = Rows { rows: Vec::new(), too_wide: Vec::new(), wants_more: false };
     if cells.question.condition().is_some() {
-        let hits = Sum { count: tally.runs, total: tally.reached as f64, ..Sum::default() };
         let delta = cells.settings.default_delta();
-        let decided = probability(&mut confidence, &hits);
-        if decided.width() > delta.width {
-            built.too_wide.push((REACHED, confidence.runs_for_probability(delta.width)));
-            built.wants_more = planner.allows_further_look(delta);
+        // Without a relative width, what is enough for `P(reached)` is enough for the rows like it.
+        let judged = if delta.relative.is_some() { usize::MAX } else { 1 };
+        for hits in tally.chances(cells.question).take(judged) {
+            if probability(&mut confidence, &hits).width() > delta.at(hits.mean()) {
+                let need = planner.of_chance(delta, &hits);
+                built.too_wide.push((REACHED, need.whole));
+                built.wants_more |= planner.allows_further_look(delta)
+                    && (delta.relative.is_none() || need.whole <= need.granted);
+            }
         }
         built.rows.push(share_of_runs(&mut confidence, REACHED, tally.reached, tally));
     }
@@ -44,10 +48,13 @@ pub(super) fn build<'a>(
         let sampled = interval(&mut confidence, cell, &sum);
         let is_scant = is_student && (sum.count as f64) < FEWEST_FOR_T;
         if sum.count > 0
-            && (is_scant || sampled.is_none_or(|interval| interval.width() > cell.delta.width))
+            && (is_scant
+                || sampled.is_none_or(|interval| interval.width() > cell.delta.at(sum.mean())))
         {
             let need = planner.of_row(cell, &sum);
+            let is_hopeless = cell.delta.relative.is_some() && need.granted < need.whole;
             built.wants_more |= planner.allows_further_look(cell.delta)
+                && !is_hopeless
                 && (is_scant || need.whole <= need.granted || (tally.runs as f64) < need.granted);
             // The default width is one that people expect of a probability, but not of a cost or a count.
             let is_expected = cell.delta.is_asked || cell.measure.is_condition;

@@ -161,7 +161,7 @@ fn best_weights(task: Task<'_>, options: &Estimate) -> Result<Vec<f64>, Error> {
 fn learn(task: Task<'_>, options: &Estimate, round: u16, runs: u64) -> Result<RoundCounts, Error> {
     let machine = task.machine;
     let condition = task.question.condition().expect("a search has a goal");
-    let sampler = Sampler::new(task, options.settings(task.question)?);
+    let sampler = Sampler::new(task, options)?;
     let mut counts = RoundCounts::default();
     sampler.gather(
         FIRST_STAGE + round,

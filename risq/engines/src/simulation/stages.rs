@@ -29,6 +29,9 @@ const MOST_PILOT_RUNS_WITHOUT_A_HIT: u64 = 4096;
 const PILOT_SHARE: f64 = 1.0 / 64.0;
 /// Each round makes a pilot four times as large. Where nobody asked for a precision, none begins after this much work.
 const UNASKED_PILOT_WORK: f64 = UNASKED_WORK / 16.0;
+/// Under a relative width, the pilot grows until every row has enough hits to plan by, or it has done this much work.
+const RELATIVE_PILOT_WORK: u64 = 40_000_000;
+const MOST_RELATIVE_PILOT_RUNS: u64 = 1 << 22;
 const FIRST_PILOT_STAGE: u16 = 1 << 15;
 const COST_STAGE: u16 = FIRST_PILOT_STAGE - 1;
 
@@ -49,10 +52,10 @@ pub fn estimate(
     mut log: Option<&mut EventLog<'_>>,
 ) -> Result<Outcome, Error> {
     let settings = options.settings(task.question)?;
-    let sampler = Sampler::new(task, settings);
+    let sampler = Sampler::new(task, options)?;
     let cells = Cells::new(task.machine, task.question, settings);
     let is_staged = settings.runs.is_none() && !cells.need_no_pilot();
-    let mut alpha = if is_staged { settings.alpha * (1.0 - RESERVE) } else { settings.alpha };
+    let mut alpha = if is_staged { share_of_alpha(settings.alpha, 0) } else { settings.alpha };
     let pilot = match settings.runs {
         None if is_staged => pilot(task, &sampler, &cells, alpha)?,
         None if settings.asked_delta.is_none() => cost_of_runs(&sampler)?,
@@ -86,18 +89,31 @@ pub fn estimate(
                 warnings: doubts::warnings(
                     &cells,
                     &tally,
-                    if heeds_deltas { &built.too_wide } else { &[] },
+                    if heeds_deltas && settings.relative.is_none() { &built.too_wide } else { &[] },
                 ),
                 rows: built.rows,
                 interrupted,
                 ..Outcome::default()
             });
         }
-        // The shares 1/(1·2), 1/(2·3), … add up to 1.
         look += 1;
-        alpha = settings.alpha * RESERVE / (f64::from(look) * f64::from(look + 1));
-        planned += planned.div_ceil(2);
+        alpha = share_of_alpha(settings.alpha, look);
+        planned = grown(planned);
     }
+}
+
+/// The part of alpha that a look may use. The first has nearly all, and the shares 1/(1·2), 1/(2·3), … of the rest add
+/// up to 1.
+pub(super) fn share_of_alpha(alpha: f64, look: u16) -> f64 {
+    match look {
+        0 => alpha * (1.0 - RESERVE),
+        _ => alpha * RESERVE / (f64::from(look) * f64::from(look + 1)),
+    }
+}
+
+/// The runs at the next look.
+pub(super) fn grown(runs: u64) -> u64 {
+    runs + runs.div_ceil(2)
 }
 
 /// A few runs, which tell what one costs.
@@ -131,8 +147,17 @@ fn pilot(
             need.is_affordable()
                 && (tally.runs as f64) < (PILOT_SHARE * need.runs).min(MOST_PILOT_RUNS as f64)
         };
-        let wants_more = lacks_hits || cells.need_variances() && is_too_small();
-        if !wants_more || is_spent(tally.work) || task.is_stopped() {
+        let wants_more = match cells.settings.relative {
+            Some(_) => {
+                Planner::new(cells, &tally, alpha).is_unsure() && tally.work < RELATIVE_PILOT_WORK
+            }
+            None => lacks_hits || cells.need_variances() && is_too_small(),
+        };
+        if !wants_more
+            || tally.runs >= MOST_RELATIVE_PILOT_RUNS
+            || is_spent(tally.work)
+            || task.is_stopped()
+        {
             break;
         }
     }

@@ -1,6 +1,7 @@
 //! What a number of runs have shown.
 
 use crate::core::cluster::Wire;
+use crate::core::question::Question;
 use crate::simulation::stats::Sum;
 
 /// The lists hold one `Sum` for each property, over and over, and end where the rest would be empty.
@@ -56,6 +57,14 @@ impl Tally {
                 other.iter().enumerate().for_each(|(index, sum)| add(own, index, sum));
             }
         }
+    }
+
+    /// For a `when` query: the hits of `P(reached)`, and of each row for a time.
+    pub fn chances(&self, question: &Question) -> impl Iterator<Item = Sum> {
+        let in_time = |place: usize| self.in_time.get(place).map_or(0.0, |sum| sum.total.round());
+        let reached = question.condition().map(|_| self.reached as f64);
+        let totals = reached.into_iter().chain((0..question.within.len()).map(in_time));
+        totals.map(|total| Sum { count: self.runs, total, ..Sum::default() })
     }
 
     /// The samples of one of `properties` properties, at each step in turn, without end.

@@ -11,7 +11,6 @@ use crate::loss::Exposure;
 use crate::objective::{Effort, Measured, Objective, Reading};
 use crate::plan::Plan;
 use crate::{Error, Estimate, Players};
-use risq_engines::choice;
 use risq_engines::core::hooks::Hooks;
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Question, Steps, Timing};
@@ -129,7 +128,7 @@ impl<'a> Measurer<'a> {
         let mut cost = SearchCost::default();
         let Some(options) = self.objective.sampling() else { return Ok(cost) };
         let is_pursuing = options.is_optimal && self.objective.engine().is_some();
-        let hooks = &choice::search_hooks(self.task());
+        let hooks = &self.task().hooks_of_each_rank();
         for machine in self.attackers()?.iter().filter(|machine| machine.attacker().follows_diagram)
         {
             if is_pursuing || self.plan.players.plays_strategy(machine) {

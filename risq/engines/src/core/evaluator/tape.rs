@@ -223,6 +223,7 @@ impl Builder<'_> {
             | Op::Parameter(_)
             | Op::Present(_)
             | Op::Assumed(_)
+            | Op::CanMove { .. }
             | Op::Scale(_)
             | Op::Units(..) => {
                 unreachable!("constants do not vary, and flags are matched above")

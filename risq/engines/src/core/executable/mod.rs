@@ -7,7 +7,6 @@ mod formula;
 pub mod generated;
 mod readers;
 mod tables;
-mod vast;
 
 pub use formula::{Constants, Formula, Vectorised};
 pub use readers::Readers;
@@ -21,9 +20,10 @@ use generated::{Code, Group, Text};
 use risq_language::binding::{Binding, evaluate};
 use risq_language::diagnostic::Diagnostic;
 use risq_language::model::Model;
+use risq_language::program::conjuncts::{Conjunct, conjuncts, vast_conditions};
 use risq_language::program::{OpId, Program, reachable_through};
 use risq_language::source::{Source, render};
-use risq_language::{Accepted, analyse, ask};
+use risq_language::{Accepted, analyse, ask, kernel};
 use std::sync::{Arc, OnceLock};
 
 /// What a macro call leaves in the user's program.
@@ -64,6 +64,7 @@ struct Prepared {
     tables: OnceLock<Arc<Tables>>,
     tapes: OnceLock<Arc<[OnceLock<GroupTapes>]>>,
     tiled: OnceLock<Option<Arc<TiledStep>>>,
+    kernel_size: OnceLock<usize>,
 }
 
 /// The scalar code of a behaviour, a group of commands at a time.
@@ -184,7 +185,16 @@ impl Executable {
 
     /// Whether the operation is a condition over too many flags to take apart for each command that reads it.
     pub fn is_vast(&self, op: OpId) -> bool {
-        self.vast.get_or_init(|| vast::vast_conditions(&self.program))[op]
+        self.vast()[op]
+    }
+
+    fn vast(&self) -> &FixedBitSet {
+        self.vast.get_or_init(|| vast_conditions(&self.program))
+    }
+
+    /// The parts that must all hold for the condition to hold. A vast part stays whole.
+    pub fn conjuncts(&self, condition: OpId) -> Vec<Conjunct> {
+        conjuncts(&self.program.ops, self.vast(), condition)
     }
 
     /// The operations that `roots` depend on, ascending, without the parts of vast conditions.
@@ -207,6 +217,12 @@ impl Executable {
                 })))
             }
         }
+    }
+
+    /// How many vector operations a step in lanes takes, for a behaviour that has such code.
+    pub fn kernel_size(&self, attacker: usize) -> usize {
+        let kernel = || kernel::step(&self.program, &self.program.attackers[attacker]);
+        *self.behaviours[attacker].kernel_size.get_or_init(|| kernel().map_or(0, |own| own.size))
     }
 
     /// `None` for a behaviour that is too large for lanes.

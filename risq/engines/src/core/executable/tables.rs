@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-/// Replaces a word by `word & keep | set`.
+/// Replaces a word by `(word & keep) + add`, which sets and clears flags and raises a count of failures.
 #[derive(Clone, Copy, Debug)]
 pub struct Mask {
     pub word: usize,
     pub keep: u64,
-    pub set: u64,
+    pub add: u64,
 }
 
 /// Adds a constant to the register in a word.
@@ -78,16 +78,21 @@ impl Tables {
         if command.target != source {
             masks.insert(
                 0,
-                Mask { word: 0, keep: u64::MAX << program.at_bits, set: command.target as u64 },
+                Mask { word: 0, keep: u64::MAX << program.at_bits, add: command.target as u64 },
             );
         }
         for &(bit, update) in &command.bits {
             if let Some(value) = program.fixed_bit(update) {
                 let word = bit / 64;
-                let mask = masks.entry(word).or_insert(Mask { word, keep: u64::MAX, set: 0 });
+                let mask = masks.entry(word).or_insert(Mask { word, keep: u64::MAX, add: 0 });
                 mask.keep &= !(1 << (bit % 64));
-                mask.set |= u64::from(value) << (bit % 64);
+                mask.add |= u64::from(value) << (bit % 64);
             }
+        }
+        if let Some(start) = command.raised_count.clone().next() {
+            let word = start / 64;
+            masks.entry(word).or_insert(Mask { word, keep: u64::MAX, add: 0 }).add |=
+                1 << (start % 64);
         }
         let increments = command.registers.iter().filter_map(|&(register, update)| {
             Some(Increment {

@@ -288,7 +288,7 @@ impl Machine {
             self.apply_computed(command, entry.slot, state)?;
         }
         for mask in &self.tables.masks[entry.masks.clone()] {
-            state[mask.word] = state[mask.word] & mask.keep | mask.set;
+            state[mask.word] = (state[mask.word] & mask.keep).wrapping_add(mask.add);
         }
         for increment in &self.tables.increments[entry.increments.clone()] {
             let sum =

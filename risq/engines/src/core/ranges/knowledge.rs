@@ -135,6 +135,7 @@ pub(super) fn bound(machine: &Machine, id: OpId, range: impl Fn(OpId) -> Interva
         | Op::Parameter(_)
         | Op::Present(_)
         | Op::Assumed(_)
+        | Op::CanMove { .. }
         | Op::Scale(_)
         | Op::Units(..) => Some(machine.constants.by_op[id])
             .filter(|value| !value.is_nan())

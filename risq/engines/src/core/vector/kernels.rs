@@ -151,7 +151,7 @@ vectorised! {
 }
 
 vectorised! {
-    /// Each entry has the bits to set in its upper half, and those to keep in its lower.
+    /// Each entry has what to add in its upper half, and the bits to keep in its lower.
     pub fn apply_masks(simd, halves: &mut Column<u32>, runs: usize, codes: &Column<u32>, table: &[u64]) -> () {
         let Some(last) = table.len().checked_sub(1) else { return };
         for_each_vector!(first in runs, {
@@ -159,9 +159,9 @@ vectorised! {
             let low = S::u64s::from_fn(simd, #[inline(always)] |lane| table[low[lane] as usize & last]);
             let high = S::u64s::from_fn(simd, #[inline(always)] |lane| table[high[lane] as usize & last]);
             let keep = low.narrow(high);
-            let set = (low >> 32).narrow(high >> 32);
+            let add = (low >> 32).narrow(high >> 32);
             let halves = &mut halves.0[first..][..Lanes::<S>::COUNT];
-            (S::u32s::from_slice(simd, halves) & keep | set).store_slice(halves);
+            ((S::u32s::from_slice(simd, halves) & keep) + add).store_slice(halves);
         });
     }
 }

@@ -2,7 +2,6 @@
 
 use super::scope::Scope;
 use crate::Error;
-use crate::core::executable::Formula;
 use crate::core::machine::{Machine, Rest, UpdateParts};
 use crate::core::question::Question;
 use crate::core::vector::Moment;
@@ -143,8 +142,7 @@ impl<'a> Expansion<'a> {
             return Ok(Fate::Ends);
         }
         let later = Moment { steps: steps as f64 + 1.0, deadlocked: false };
-        let is_lost = |lost: &Formula| lost.value(state, &machine.constants, later) != 0.0;
-        Ok(if scope.out_of_reach.as_ref().is_some_and(is_lost) {
+        Ok(if scope.out_of_reach.as_ref().is_some_and(|lost| lost.holds(state, later)) {
             Fate::IsLost
         } else {
             Fate::Branches
@@ -193,7 +191,7 @@ impl ShortCut {
             return None;
         };
         let mut changes = vec![Change::NONE; packing.width()];
-        masks.iter().for_each(|mask| changes[mask.word].replace(mask.keep, mask.set));
+        masks.iter().for_each(|mask| changes[mask.word].replace(mask.keep, mask.add));
         for (word, value) in assignments {
             let field = packing.field(word)?;
             changes[field.place].replace(!(field.mask << field.shift), field.encode(value));

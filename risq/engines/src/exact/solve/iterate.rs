@@ -10,6 +10,7 @@
 use super::aggregate::Aggregates;
 use super::anderson::{Anderson, MOST_MIXED};
 use super::inflows::Inflows;
+use super::parts::update;
 use super::system::{Solution, System};
 use super::{NEGLIGIBLE, greatest, krylov};
 use crate::exact::Job;
@@ -59,8 +60,8 @@ struct Guess<'a> {
 }
 
 impl Iteration {
-    pub fn new(system: &System) -> Result<Self, Error> {
-        Ok(Self { inflows: Inflows::new(system)?, aggregates: None, bound: None })
+    pub fn new(job: Job<'_>, system: &System) -> Result<Self, Error> {
+        Ok(Self { inflows: Inflows::new(job.workers, system)?, aggregates: None, bound: None })
     }
 
     /// `None` if it converges too slowly.
@@ -79,7 +80,8 @@ impl Iteration {
             Some(bound) => collect(bound.visits.iter().copied())?,
             None => {
                 let mut visits = filled(FLOOR, arrivals.len())?;
-                (0..FIRST_SWEEPS).for_each(|_| self.inflows.sweep(&arrivals, &mut visits));
+                (0..FIRST_SWEEPS)
+                    .for_each(|_| self.inflows.sweep(job.workers, &arrivals, &mut visits));
                 visits
             }
         };
@@ -94,7 +96,7 @@ impl Iteration {
     pub fn shares(&mut self, job: Job<'_>, system: &System) -> Result<Option<Solution>, Error> {
         let mut arrivals = filled(0.0, self.inflows.states())?;
         let mut visits = filled(1.0, arrivals.len())?;
-        (0..4 * FIRST_SWEEPS).for_each(|_| self.inflows.sweep(&arrivals, &mut visits));
+        (0..4 * FIRST_SWEEPS).for_each(|_| self.inflows.sweep(job.workers, &arrivals, &mut visits));
         let flow = |state: &usize| visits[*state] * self.inflows.outflow(*state);
         let home = (0..visits.len()).max_by(|a, b| flow(a).total_cmp(&flow(b))).unwrap_or(0);
         self.inflows.add_exit(home, LEAK * self.inflows.outflow(home));
@@ -113,30 +115,41 @@ impl Iteration {
     ) -> Result<Option<Vec<Wide>>, Error> {
         if self.aggregates.is_none() {
             if let Some(visits) =
-                self.prove(job, self.guess(arrivals, self.in_balance(arrivals, shape)?)?)?
+                self.prove(job, self.guess(job, arrivals, self.in_balance(job, arrivals, shape)?)?)?
             {
                 return Ok(Some(visits));
             }
             self.aggregates = Some(Aggregates::new(system, &self.inflows)?);
         }
         self.bound = None;
-        self.prove(job, self.guess(arrivals, filled(FLOOR.into(), arrivals.len())?)?)
+        self.prove(job, self.guess(job, arrivals, filled(FLOOR.into(), arrivals.len())?)?)
     }
 
     /// The visits of this shape under which as much leaves as arrives.
-    fn in_balance(&self, arrivals: &[f64], shape: &[f64]) -> Result<Vec<Wide>, Error> {
-        let factor = arrivals.iter().sum::<f64>() / krylov::leaving(&self.inflows, shape);
+    fn in_balance(
+        &self,
+        job: Job<'_>,
+        arrivals: &[f64],
+        shape: &[f64],
+    ) -> Result<Vec<Wide>, Error> {
+        let factor =
+            arrivals.iter().sum::<f64>() / krylov::leaving(job.workers, &self.inflows, shape);
         collect(shape.iter().map(|visits| (visits * factor).max(FLOOR).into()))
     }
 
-    fn guess<'a>(&self, arrivals: &'a [f64], visits: Vec<Wide>) -> Result<Guess<'a>, Error> {
+    fn guess<'a>(
+        &self,
+        job: Job<'_>,
+        arrivals: &'a [f64],
+        visits: Vec<Wide>,
+    ) -> Result<Guess<'a>, Error> {
         let mut guess = Guess {
             arrivals,
             visits,
             residuals: filled(0.0, arrivals.len())?,
             sweeps: FIRST_SWEEPS,
         };
-        self.update_residuals(&mut guess);
+        self.update_residuals(job, &mut guess);
         Ok(guess)
     }
 
@@ -154,9 +167,9 @@ impl Iteration {
             None => {
                 let start = match self.aggregates {
                     Some(_) => collect(guess.visits.iter().copied())?,
-                    None => self.in_balance(&flows, &values(&guess.visits)?)?,
+                    None => self.in_balance(job, &flows, &values(&guess.visits)?)?,
                 };
-                let mut bound = self.guess(&flows, start)?;
+                let mut bound = self.guess(job, &flows, start)?;
                 if !self
                     .improve(job, &mut bound, &|bound| self.residual_over(bound, &flows) / 0.5)?
                 {
@@ -197,7 +210,7 @@ impl Iteration {
             else {
                 break;
             };
-            self.correct(guess, corrections);
+            self.correct(job, guess, corrections);
         }
         Ok(false)
     }
@@ -222,7 +235,7 @@ impl Iteration {
                 }
                 best = best.min(self.imbalance(guess));
                 if let Some(corrections) = mixer.mix(&start, &guess.visits)? {
-                    self.correct(guess, corrections);
+                    self.correct(job, guess, corrections);
                 }
             }
             if best >= earlier / 10.0 {
@@ -241,7 +254,7 @@ impl Iteration {
         self.smooth(job, guess)?;
         let Guess { arrivals, visits, residuals, .. } = guess;
         aggregates.rebalance(job, &self.inflows, arrivals, residuals, visits)?;
-        self.update_residuals(guess);
+        self.update_residuals(job, guess);
         // Rebalancing spoils the balance within aggregates, which sweeps soon restore.
         self.smooth(job, guess)
     }
@@ -252,26 +265,26 @@ impl Iteration {
         for sweep in 0..guess.sweeps {
             job.hooks.check()?;
             job.hooks.report(Phase::Solving, sweep.into(), None);
-            self.inflows.sweep(&guess.residuals, &mut corrections);
+            self.inflows.sweep(job.workers, &guess.residuals, &mut corrections);
         }
-        self.correct(guess, corrections);
+        self.correct(job, guess, corrections);
         Ok(())
     }
 
-    fn correct(&self, guess: &mut Guess<'_>, corrections: Vec<f64>) {
+    fn correct(&self, job: Job<'_>, guess: &mut Guess<'_>, corrections: Vec<f64>) {
         for (visits, correction) in guess.visits.iter_mut().zip(corrections) {
             // Rounding in a correction that takes nearly all away must not make visits negative.
             let least = (visits.value() * 1e-12).max(FLOOR);
             let corrected = *visits + correction.into();
             *visits = if corrected.value() > least { corrected } else { least.into() };
         }
-        self.update_residuals(guess);
+        self.update_residuals(job, guess);
     }
 
-    fn update_residuals(&self, guess: &mut Guess<'_>) {
-        for (state, residual) in guess.residuals.iter_mut().enumerate() {
-            *residual = self.inflows.residual(state, guess.arrivals[state], &guess.visits);
-        }
+    fn update_residuals(&self, job: Job<'_>, guess: &mut Guess<'_>) {
+        update(job.workers, &mut guess.residuals, |state, _| {
+            self.inflows.residual(state, guess.arrivals[state], &guess.visits)
+        });
     }
 
     fn flow(&self, guess: &Guess<'_>, state: usize) -> f64 {

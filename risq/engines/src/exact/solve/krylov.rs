@@ -6,6 +6,8 @@
 
 use super::NEGLIGIBLE;
 use super::inflows::Inflows;
+use super::parts::{sum, update};
+use crate::core::workers::Workers;
 use crate::exact::Job;
 use crate::exact::memory::{collect, filled};
 use crate::exact::wide::total;
@@ -15,6 +17,7 @@ use crate::{Error, Phase};
 const PATIENCE: u64 = 24;
 
 struct Operator<'a> {
+    workers: &'a Workers,
     inflows: &'a Inflows,
     guess: &'a [f64],
     /// What leaves the component under the guess.
@@ -32,13 +35,15 @@ pub(super) fn correction(
     gain: f64,
 ) -> Result<Option<Vec<f64>>, Error> {
     let scales = collect(guess.iter().map(|visits| 1.0 / visits.max(NEGLIGIBLE)))?;
-    let operator = Operator { inflows, guess, leaving: leaving(inflows, guess), scales };
+    let workers = job.workers;
+    let operator =
+        Operator { workers, inflows, guess, leaving: leaving(workers, inflows, guess), scales };
     let zeros = || filled(0.0, guess.len());
     let mut solution = zeros()?;
     let mut rest = zeros()?;
     let mut image = zeros()?;
     let mut second = zeros()?;
-    inflows.relax(Some(residuals), &mut rest);
+    inflows.relax(workers, Some(residuals), &mut rest);
     let shift = operator.shift(total(residuals.iter().copied()), &rest);
     // The total may be far out, and would then dwarf the shape.
     solution.iter_mut().zip(guess).for_each(|(solution, guess)| *solution = shift * guess);
@@ -59,15 +64,15 @@ pub(super) fn correction(
         if !alpha.is_finite() {
             break;
         }
-        rest.iter_mut().zip(&image).for_each(|(rest, image)| *rest -= alpha * image);
+        update(workers, &mut rest, |state, rest| rest - alpha * image[state]);
         operator.apply(&rest, &mut second);
         let omega = Some(operator.dot(&second, &rest) / operator.dot(&second, &second))
             .filter(|omega| omega.is_finite())
             .unwrap_or(0.0);
-        for state in 0..guess.len() {
-            solution[state] += alpha * direction[state] + omega * rest[state];
-            rest[state] -= omega * second[state];
-        }
+        update(workers, &mut solution, |state, own| {
+            own + alpha * direction[state] + omega * rest[state]
+        });
+        update(workers, &mut rest, |state, rest| rest - omega * second[state]);
         let square = operator.dot(&rest, &rest);
         if square <= goal {
             break;
@@ -78,46 +83,36 @@ pub(super) fn correction(
         }
         let earlier = std::mem::replace(&mut overlap, operator.dot(&shadow, &rest));
         let beta = overlap / earlier * alpha / omega;
-        (0..guess.len()).for_each(|state| {
-            direction[state] = rest[state] + beta * (direction[state] - omega * image[state])
+        update(workers, &mut direction, |state, own| {
+            rest[state] + beta * (own - omega * image[state])
         });
     }
     Ok(solution.iter().all(|value| value.is_finite()).then_some(solution))
 }
 
 /// What leaves the component, for these visits.
-pub(super) fn leaving(inflows: &Inflows, visits: &[f64]) -> f64 {
-    sum_of(visits.len(), |state| visits[state] * inflows.exits[state])
-}
-
-/// In several sums, so that the additions do not wait for each other.
-#[inline(always)]
-fn sum_of(count: usize, term: impl Fn(usize) -> f64) -> f64 {
-    let mut sums = [0.0; 4];
-    for first in (0..count / 4).map(|four| 4 * four) {
-        sums = [0, 1, 2, 3].map(|lane| sums[lane] + term(first + lane));
-    }
-    sums.iter().sum::<f64>() + (count / 4 * 4..count).map(term).sum::<f64>()
+pub(super) fn leaving(workers: &Workers, inflows: &Inflows, visits: &[f64]) -> f64 {
+    sum(workers, visits.len(), |state| visits[state] * inflows.exits[state])
 }
 
 impl Operator<'_> {
     /// The multiple of the guess to add to these visits, for `arriving` to leave.
     fn shift(&self, arriving: f64, visits: &[f64]) -> f64 {
-        (arriving - leaving(self.inflows, visits)) / self.leaving
+        (arriving - leaving(self.workers, self.inflows, visits)) / self.leaving
     }
 
     /// What a pass without arrivals, and the shift after it, take away from the visits.
     fn apply(&self, visits: &[f64], image: &mut [f64]) {
         image.copy_from_slice(visits);
-        self.inflows.relax(None, image);
+        self.inflows.relax(self.workers, None, image);
         let shift = self.shift(0.0, image);
-        for ((image, visits), guess) in image.iter_mut().zip(visits).zip(self.guess) {
-            *image = visits - *image - shift * guess;
-        }
+        update(self.workers, image, |state, image| {
+            visits[state] - image - shift * self.guess[state]
+        });
     }
 
     fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
-        sum_of(self.scales.len(), |state| {
+        sum(self.workers, self.scales.len(), |state| {
             (a[state] * self.scales[state]) * (b[state] * self.scales[state])
         })
     }

@@ -12,6 +12,7 @@ mod eliminate;
 mod inflows;
 mod iterate;
 mod krylov;
+mod parts;
 mod solver;
 mod system;
 

@@ -28,7 +28,7 @@ impl<'a> Solver<'a> {
         let system = System::of_component(graph, members)?;
         let method = match Factors::new(job, &system, Effort::Brief)? {
             Some(factors) => Method::Eliminated(factors),
-            None => Method::Iterated(Iteration::new(&system)?),
+            None => Method::Iterated(Iteration::new(job, &system)?),
         };
         Ok(Self { job, system, method })
     }

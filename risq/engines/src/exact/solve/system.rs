@@ -4,7 +4,7 @@
 //! the component's other states. `eliminate` and `iterate` both solve this form.
 
 use crate::Error;
-use crate::exact::memory::{filled, push};
+use crate::exact::memory::{filled, push, reserve};
 use crate::exact::state_space::StateSpace;
 
 /// For each state, `visits × outflow = arrivals + Σ visits of a predecessor × its weight`.
@@ -33,7 +33,10 @@ impl System {
 
     pub fn of_component(graph: &StateSpace, members: &[u32]) -> Result<Self, Error> {
         let mut system = Self::new();
-        let mut row = Vec::new();
+        reserve(
+            &mut system.entries,
+            members.iter().map(|&state| graph.span(state as usize).len()).sum(),
+        )?;
         // A table is quicker than a search, if the members do not lie far apart.
         let first = members[0] as usize;
         let last = members[members.len() - 1] as usize;
@@ -53,11 +56,11 @@ impl System {
             for (target, probability) in graph.row(state as usize) {
                 match place_of(target) {
                     Some(_) if target == state as usize => {}
-                    Some(place) => row.push((place, probability)),
+                    Some(place) => system.entries.push((place, probability)),
                     None => exit += probability,
                 }
             }
-            system.add_row(row.drain(..), exit)?;
+            system.end_row(exit)?;
         }
         Ok(system)
     }
@@ -68,6 +71,10 @@ impl System {
         exit: f64,
     ) -> Result<(), Error> {
         row.try_for_each(|entry| push(&mut self.entries, entry))?;
+        self.end_row(exit)
+    }
+
+    fn end_row(&mut self, exit: f64) -> Result<(), Error> {
         push(&mut self.starts, self.entries.len())?;
         push(&mut self.exits, exit)
     }

@@ -9,7 +9,7 @@ const KEEP_ALL: u64 = u32::MAX as u64;
 /// Each table is indexed by a command's code, masked to its length, which is a power of two.
 /// The last entry changes nothing, for `STUCK`.
 pub(super) struct FixedUpdates {
-    /// For a half of a bit word: what to keep and what to set.
+    /// For a half of a bit word: what to keep and what to add.
     halves: BTreeMap<usize, Vec<u64>>,
     /// For a register: what to add.
     registers: BTreeMap<usize, Vec<f64>>,
@@ -24,12 +24,12 @@ impl FixedUpdates {
             let parts = machine.update_parts(command);
             for mask in parts.masks {
                 for upper in 0..2 {
-                    let [keep, set] =
-                        [mask.keep, mask.set].map(|word| word >> (32 * upper) & KEEP_ALL);
-                    if keep != KEEP_ALL {
+                    let [keep, add] =
+                        [mask.keep, mask.add].map(|word| word >> (32 * upper) & KEEP_ALL);
+                    if keep != KEEP_ALL || add != 0 {
                         halves
                             .entry(2 * mask.word + upper)
-                            .or_insert_with(|| vec![KEEP_ALL; length])[code] = set << 32 | keep;
+                            .or_insert_with(|| vec![KEEP_ALL; length])[code] = add << 32 | keep;
                     }
                 }
             }

@@ -3,16 +3,17 @@
 use super::rejection::{self, Aliases, Catalogue, Envelope};
 use super::stepper::Stepper;
 use super::timed_scan::{self, TIME_COST, TimedScan, Timetable};
-use super::{planned, scan, tree};
+use super::{planned, scan, tilted, tree};
 use crate::core::executable::StepCode;
 use crate::core::machine::Machine;
 use crate::core::vector::{CAPACITY, InstructionSet};
+use crate::simulation::tilt::{Mixture, Tilt};
 use std::sync::Arc;
 
 /// How to step. Tests and benchmarks vary it; everyone else gets the default.
 #[derive(Clone, Copy, Debug)]
 pub enum Stepping {
-    /// Vector lanes of this instruction set for small behaviours, and the cheapest other way for large ones.
+    /// The cheapest way. If that is vector lanes, they use this instruction set.
     Lanes(InstructionSet),
     /// Trees for all behaviours.
     Trees,
@@ -43,10 +44,15 @@ enum Way {
     Planned,
     Timed,
     TimedLanes(Box<Timetable>),
+    Tilted(Mixture),
 }
 
 impl Method {
-    /// The methods to choose from, the likeliest first. There is at least one.
+    pub fn tilted(machine: &Machine, tilt: &Tilt) -> Self {
+        Self(Way::Tilted(tilt.mixture(machine)))
+    }
+
+    /// The methods to choose from, the likeliest first. There is at least one. Lanes come alone; see `rivals`.
     pub fn all(machine: &Machine, stepping: Stepping) -> Vec<Self> {
         let is_free = matches!(stepping, Stepping::Lanes(_));
         if let (Stepping::Lanes(set), None) = (stepping, &machine.strategy)
@@ -70,6 +76,24 @@ impl Method {
         {
             return vec![Self(Way::Lanes(code, set))];
         }
+        Self::without_lanes(machine, stepping)
+    }
+
+    /// For lanes: what a step costs in them, in the unit of the other ways' work, and the ways that may cost less.
+    pub fn rivals<'m>(
+        &self,
+        machine: &'m Machine,
+    ) -> Option<(f64, impl FnOnce() -> Vec<Self> + use<'m>)> {
+        /// Vector operations in a nanosecond, for each run. It is between what AVX2 and AVX-512 reach, since the
+        /// choice must not depend on the processor.
+        const OPERATIONS: f64 = 36.0;
+        let Way::Lanes(_, set) = self.0 else { return None };
+        let cost = machine.executable.kernel_size(machine.attacker_index) as f64 / OPERATIONS;
+        Some((cost, move || Self::without_lanes(machine, Stepping::Lanes(set))))
+    }
+
+    fn without_lanes(machine: &Machine, stepping: Stepping) -> Vec<Self> {
+        let is_free = matches!(stepping, Stepping::Lanes(_));
         let mut ways = Vec::new();
         if !matches!(stepping, Stepping::Trees)
             && let Some(envelope) = Envelope::new(machine).map(Arc::new)
@@ -112,6 +136,7 @@ impl Method {
             Way::Lists(..) => "rejection from lists of candidates",
             Way::Planned => "the moves of a strategy",
             Way::Timed => "a transition, then its duration and outcome",
+            Way::Tilted(_) => "importance sampling",
         }
     }
 
@@ -121,6 +146,7 @@ impl Method {
             Way::Lanes(..) => scan::step_cost(machine),
             Way::TimedLanes(table) => scan::step_cost(&table.untimed) + TIME_COST,
             Way::Trees => 40,
+            Way::Tilted(_) => 60 + machine.untimed_behaviour().commands.len() as u64,
             Way::Planned | Way::Timed => planned::step_cost(machine),
             Way::FixedWeights(..) | Way::Lists(..) => 20,
         }
@@ -133,6 +159,7 @@ impl Method {
             Way::Lanes(..) => CAPACITY,
             Way::TimedLanes(_) => timed_scan::CAPACITY,
             Way::Trees => tree::CAPACITY,
+            Way::Tilted(_) => tilted::CAPACITY,
             Way::Planned | Way::Timed => planned::CAPACITY,
             Way::FixedWeights(..) => rejection::capacity(machine, None),
             Way::Lists(_, catalogue) => rejection::capacity(machine, Some(catalogue)),
@@ -149,6 +176,7 @@ impl Method {
             Way::Lanes(code, set) => Box::new(scan::Scan::new(machine, code, *set)),
             Way::TimedLanes(table) => Box::new(TimedScan::new(machine, table)),
             Way::Trees => Box::new(tree::Trees::new(machine)),
+            Way::Tilted(mixture) => Box::new(tilted::Tilted::new(machine, mixture)),
             Way::Planned | Way::Timed => Box::new(planned::Planned::new(machine)),
             Way::FixedWeights(envelope, aliases) => {
                 rejection::from_fixed_weights(machine, envelope, aliases)

@@ -12,6 +12,7 @@ mod record;
 mod rejection;
 mod scan;
 mod stepper;
+mod tilted;
 mod timed_scan;
 mod tree;
 mod values;
@@ -20,16 +21,15 @@ mod weight_tree;
 pub use bitmap::count_members;
 pub use method::Method;
 pub use method::Stepping;
-pub use record::Record;
+pub use record::{Record, luck_words};
 
 use crate::Error;
-use crate::core::executable::Formula;
 use crate::core::machine::Machine;
 use crate::core::question::Probe;
+use crate::core::ranges::OutOfReach;
 use crate::core::vector::{Bitmap, CAPACITY, Column};
 use bitmap::members;
 use rand_chacha::ChaCha8Rng;
-use record::luck_words;
 use stepper::{Stepper, retire};
 
 pub struct Batch<'a> {
@@ -143,9 +143,9 @@ impl<'a> Batch<'a> {
         self.retire_members();
     }
 
-    /// The same for a condition that is no part of the model's program.
-    pub fn retire_by(&mut self, condition: &Formula, steps: u64) {
-        self.formula_holds(condition, steps, self.live);
+    /// The same for the condition that they are hopeless.
+    pub fn retire_by(&mut self, lost: &OutOfReach, steps: u64) {
+        self.formula_holds(lost.formula(), &lost.constants, steps, self.live);
         self.retire_members();
     }
 
@@ -167,6 +167,11 @@ impl<'a> Batch<'a> {
             retire(&mut self.ids[..self.live], &self.positions);
             self.live -= self.positions.len();
         }
+    }
+
+    /// What the run counts for. It is 1 unless the batch is tilted.
+    pub fn likelihood_ratio(&self, position: usize) -> f64 {
+        self.stepper.likelihood_ratio(position)
     }
 
     pub fn state(&mut self, position: usize) -> &[u64] {

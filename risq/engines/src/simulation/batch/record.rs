@@ -2,16 +2,17 @@
 
 use crate::Error;
 use crate::core::machine::Machine;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Record {
     pub commands: Vec<u32>,
     /// For each command, the words of the state that hold the draws of its step.
-    pub(super) lucks: Vec<u64>,
+    pub lucks: Vec<u64>,
 }
 
-pub(super) fn luck_words(machine: &Machine) -> Range<usize> {
+pub fn luck_words(machine: &Machine) -> Range<usize> {
     let Range { start, end } = machine.lucks();
     machine.program().bit_words + start..machine.program().bit_words + end
 }
@@ -19,8 +20,12 @@ pub(super) fn luck_words(machine: &Machine) -> Range<usize> {
 impl Record {
     /// Takes the run's step with this index, in the state that it had then.
     pub fn retake(&self, machine: &Machine, step: usize, state: &mut [u64]) -> Result<(), Error> {
-        let words = luck_words(machine);
-        state[words.clone()].copy_from_slice(&self.lucks[step * words.len()..][..words.len()]);
+        state[luck_words(machine)].copy_from_slice(self.lucks_of(machine, step));
         machine.apply(self.commands[step] as usize, state)
+    }
+
+    pub fn lucks_of(&self, machine: &Machine, step: usize) -> &[u64] {
+        let words = luck_words(machine).len();
+        &self.lucks[step * words..][..words]
     }
 }

@@ -11,7 +11,7 @@ use super::fixed_updates::FixedUpdates;
 use super::stepper::{Stepper, retire};
 use crate::Error;
 use crate::core::evaluator::{Frame, Scratch};
-use crate::core::executable::{Formula, StepCode, Vectorised};
+use crate::core::executable::{Constants, Formula, StepCode, Vectorised};
 use crate::core::machine::{Branches, Machine};
 use crate::core::ranges::{Interval, weight_extremes};
 use crate::core::vector::{
@@ -230,12 +230,12 @@ impl Stepper for Scan<'_> {
     fn holds(
         &mut self,
         formula: &Formula,
+        constants: &Constants,
         moment: Moment,
         runs: usize,
         holds: &mut Bitmap,
     ) -> bool {
         let columns = &self.columns;
-        let constants = &self.machine.constants;
         match self.vectorised(formula) {
             Some(Vectorised::Compiled(VectorFormula::Condition(evaluate))) => {
                 evaluate(self.set, columns, &constants.table, moment, runs, holds);

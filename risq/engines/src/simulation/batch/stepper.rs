@@ -1,7 +1,7 @@
 //! What the ways of stepping have in common.
 
 use crate::Error;
-use crate::core::executable::Formula;
+use crate::core::executable::{Constants, Formula};
 use crate::core::vector::{Bitmap, Column, Moment};
 use rand_chacha::ChaCha8Rng;
 
@@ -26,6 +26,11 @@ pub(super) trait Stepper {
     /// What all runs so far have cost, in rough nanoseconds.
     fn work(&self) -> u64;
 
+    /// What the run counts for: its true probability over the probability with which it was drawn.
+    fn likelihood_ratio(&self, _position: usize) -> f64 {
+        1.0
+    }
+
     // Each of the rest is a shortcut that may decline; the batch then evaluates run by run.
 
     fn count_flag(&self, _bit: usize, _runs: usize) -> Option<u32> {
@@ -34,7 +39,14 @@ pub(super) trait Stepper {
     fn flag_holds(&self, _bit: usize, _runs: usize, _holds: &mut Bitmap) -> bool {
         false
     }
-    fn holds(&mut self, _: &Formula, _: Moment, _runs: usize, _holds: &mut Bitmap) -> bool {
+    fn holds(
+        &mut self,
+        _: &Formula,
+        _: &Constants,
+        _: Moment,
+        _runs: usize,
+        _holds: &mut Bitmap,
+    ) -> bool {
         false
     }
     fn values(&mut self, _: &Formula, _: Moment, _runs: usize, _values: &mut Column<f64>) -> bool {

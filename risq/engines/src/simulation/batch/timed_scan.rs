@@ -10,7 +10,7 @@
 use super::scan::Scan;
 use super::stepper::{Stepper, retire};
 use crate::Error;
-use crate::core::executable::{Formula, StepCode};
+use crate::core::executable::{Constants, Formula, StepCode};
 use crate::core::machine::Machine;
 use crate::core::ranges::{Interval, Knowledge};
 use crate::core::variates::Variate;
@@ -308,11 +308,12 @@ impl Stepper for TimedScan<'_> {
     fn holds(
         &mut self,
         formula: &Formula,
+        constants: &Constants,
         moment: Moment,
         runs: usize,
         holds: &mut Bitmap,
     ) -> bool {
-        self.scan.holds(formula, moment, runs, holds)
+        self.scan.holds(formula, constants, moment, runs, holds)
     }
 
     fn values(

@@ -5,7 +5,7 @@
 
 use super::Batch;
 use super::bitmap::{count_members, is_member, members};
-use crate::core::executable::Formula;
+use crate::core::executable::{Constants, Formula};
 use crate::core::question::Probe;
 use crate::core::vector::{Bitmap, Moment};
 
@@ -37,19 +37,37 @@ impl Batch<'_> {
     pub fn holds(&mut self, probe: &Probe, steps: u64, runs: usize) -> &Bitmap {
         match (probe.flag(self.machine), probe.op()) {
             (Some(bit), _) if self.stepper.flag_holds(bit, runs, &mut self.bitmap) => {}
-            (_, Some(op)) => self.formula_holds(self.machine.executable.formula(op), steps, runs),
+            (_, Some(op)) => {
+                let machine = self.machine;
+                self.formula_holds(machine.executable.formula(op), &machine.constants, steps, runs)
+            }
             _ => self.mark_each(runs, |batch, position| batch.value(probe, steps, position)),
         }
         &self.bitmap
     }
 
-    pub(super) fn formula_holds(&mut self, formula: &Formula, steps: u64, runs: usize) {
+    pub(super) fn formula_holds(
+        &mut self,
+        formula: &Formula,
+        constants: &Constants,
+        steps: u64,
+        runs: usize,
+    ) {
         let moment = Moment { steps: steps as f64, deadlocked: false };
-        if !self.stepper.holds(formula, moment, runs, &mut self.bitmap) {
-            self.mark_each(runs, |batch, position| batch.formula_value(formula, steps, position));
+        if !self.stepper.holds(formula, constants, moment, runs, &mut self.bitmap) {
+            self.mark_each(runs, |batch, position| {
+                let moment = Moment { deadlocked: batch.is_stuck(position), ..moment };
+                formula.value(batch.stepper.state(position), constants, moment)
+            });
         } else if formula.reads_deadlocked && runs > self.live {
             let mut if_stuck = [0; _];
-            self.stepper.holds(formula, Moment { deadlocked: true, ..moment }, runs, &mut if_stuck);
+            self.stepper.holds(
+                formula,
+                constants,
+                Moment { deadlocked: true, ..moment },
+                runs,
+                &mut if_stuck,
+            );
             for ((word, if_stuck), stuck) in self.bitmap.iter_mut().zip(if_stuck).zip(self.stuck) {
                 *word = *word & !stuck | if_stuck & stuck;
             }
@@ -66,6 +84,10 @@ impl Batch<'_> {
 
     /// Adds the probe's value in each live run to that run's total.
     pub fn add_values(&mut self, probe: &Probe, steps: u64, totals: &mut [f64]) {
+        if probe.op().is_some_and(|op| self.machine.program().ops[op].is_condition()) {
+            self.holds(probe, steps, self.live);
+            return members(&self.bitmap, self.live, |at| totals[usize::from(self.ids[at])] += 1.0);
+        }
         self.values(probe, steps, self.live);
         for (&id, value) in self.ids[..self.live].iter().zip(&self.values.0) {
             totals[usize::from(id)] += value;

@@ -13,7 +13,7 @@ const OPERATION: i64 = 4;
 const LOOK_UP: i64 = 40;
 const FIRST_CREDIT: i64 = 20_000;
 /// Searches that find nothing may take one part in this many of the time of stepping.
-const SHARE: u64 = 32;
+const SHARE: u64 = 256;
 const MOST_REMEMBERED: usize = 1 << 14;
 
 pub(in crate::simulation) struct Lookahead {

@@ -11,11 +11,10 @@ pub(super) use steady::quarter_of;
 
 use super::tally::Tally;
 use crate::Error;
-use crate::core::executable::Formula;
 use crate::core::hooks::Hooks;
 use crate::core::machine::Machine;
 use crate::core::question::{Measure, Question, Timing};
-use crate::core::ranges::{Outlook, out_of_reach};
+use crate::core::ranges::{OutOfReach, Outlook};
 use crate::core::task::Task;
 use crate::simulation::batch::Batch;
 use crate::simulation::stats::Sum;
@@ -31,7 +30,7 @@ pub(super) struct Observer<'a> {
     condition_reads_steps: bool,
     reads_deadlocked: bool,
     /// Holds only where the `when` condition can never hold again.
-    out_of_reach: Option<Formula>,
+    out_of_reach: Option<OutOfReach>,
     /// Made on first use, since most runs end before anyone asks about their future.
     outlook: OnceLock<Outlook<'a>>,
     max_steps: u64,
@@ -55,7 +54,7 @@ impl<'a> Observer<'a> {
             reads_deadlocked: question.reads_deadlocked(task.machine),
             out_of_reach: question
                 .condition()
-                .and_then(|when| out_of_reach(task.machine, when.probe.op()?)),
+                .and_then(|when| OutOfReach::new(task.machine, when.probe.op()?)),
             outlook: OnceLock::new(),
             max_steps,
             hooks: task.hooks,

@@ -17,6 +17,9 @@ use rand_chacha::ChaCha8Rng;
 use risq_language::program::OpId;
 use std::ops::Range;
 
+/// Most runs end before this step, and need no search.
+const FIRST_SEARCH: u64 = 16;
+
 /// The runs at these positions met the condition at this step.
 type Hits = (Range<usize>, u64);
 
@@ -29,7 +32,8 @@ enum Fate {
 #[derive(Default)]
 pub(in crate::simulation) struct Endings {
     pub hits: Vec<Hits>,
-    pub undecided: u64,
+    /// The positions of the runs that were cut off.
+    pub undecided: Vec<usize>,
 }
 
 impl Observer<'_> {
@@ -44,7 +48,7 @@ impl Observer<'_> {
         let measures = self.question.measures.iter().zip(&self.reads_steps);
         Ok(Tally {
             reached: hits.iter().map(|(positions, _)| positions.len() as u64).sum(),
-            undecided,
+            undecided: undecided.len() as u64,
             in_time: self.in_time(batch, &hits),
             samples: measures
                 .map(|(measure, &reads_steps)| sample_hits(measure, reads_steps, batch, &hits))
@@ -76,6 +80,7 @@ impl Observer<'_> {
     ) -> Result<Endings, Error> {
         let mut endings = Endings::default();
         let mut steps_credited = 0;
+        let mut live_before = batch.live;
         for now in 0..=self.max_steps {
             let waiting = batch.live;
             self.look_for_deadlocks(batch, random);
@@ -93,7 +98,12 @@ impl Observer<'_> {
                 let steps =
                     batch.steps_taken - std::mem::replace(&mut steps_credited, batch.steps_taken);
                 lookahead.earn(steps * batch.step_cost());
-                self.retire_hopeless(condition, batch, now, lookahead)?;
+                // While runs end by themselves at this pace, a search would save only a few steps.
+                let is_dwindling = 3 * batch.live < 2 * live_before;
+                if now >= FIRST_SEARCH && !is_dwindling || now == self.max_steps {
+                    self.retire_hopeless(condition, batch, now, lookahead)?;
+                }
+                live_before = batch.live;
             }
 
             let going = batch.live;
@@ -110,7 +120,7 @@ impl Observer<'_> {
                 self.settle(condition, batch, going, now.saturating_add(1), &mut endings);
             }
         }
-        endings.undecided += batch.live as u64;
+        endings.undecided.extend(0..batch.live);
         Ok(endings)
     }
 
@@ -137,7 +147,8 @@ impl Observer<'_> {
         let many_steps = ((self.machine.program().ops.len() as u64).pow(2) / 64).max(256);
         let steps_until_next_search = (batch.live as u64).saturating_mul(now);
         let mut hopeless = Vec::new();
-        let mut free_tries = usize::from(steps_until_next_search >= many_steps);
+        let mut free_tries =
+            usize::from(now >= 4 * FIRST_SEARCH && steps_until_next_search >= many_steps);
         if now == self.max_steps && batch.live > 0 {
             // An undecided run widens the answer, so here searches may take as long as the steps did.
             lookahead.grant(batch.steps_taken * batch.step_cost());
@@ -179,7 +190,7 @@ impl Observer<'_> {
             };
             match fate {
                 Fate::Reached(step) => endings.hits.push((position..position + 1, step)),
-                Fate::Undecided => endings.undecided += 1,
+                Fate::Undecided => endings.undecided.push(position),
                 Fate::Missed => {}
             }
         }

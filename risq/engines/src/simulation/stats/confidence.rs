@@ -120,6 +120,20 @@ impl Confidence {
             .filter(|interval| interval.width().is_finite())
     }
 
+    /// An asymptotic interval for the mean of `runs` weighted runs, which were 0 but for `hits`. It allows for a few
+    /// unseen runs whose weight lies `reach` away.
+    pub fn weighted_share(&mut self, hits: &Sum, reach: f64, runs: u64) -> Interval {
+        let mut all = *hits;
+        all.merge(&Sum::of_equal(0.0, runs - hits.count));
+        let possible = Interval::new(0.0, f64::MAX);
+        self.mean(&all, reach).map_or(possible, |interval| interval.meet(possible))
+    }
+
+    /// About how many runs make the interval of a probability near `chance` at most `delta` wide.
+    pub fn runs_for_chance(&self, chance: f64, delta: f64) -> f64 {
+        samples_for_terms(self.z * (chance * (1.0 - chance)).sqrt(), 1.0, delta)
+    }
+
     pub fn samples_for_mean(&self, variance: f64, reach: f64, delta: f64) -> f64 {
         samples_for_terms(self.z * variance.sqrt(), reach * self.unseen(), delta)
     }

@@ -1,6 +1,8 @@
 //! The count, total and spread of a sample.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sum {
     pub count: u64,
     pub total: f64,
@@ -89,6 +91,24 @@ impl Sum {
     pub fn outliers(&self) -> f64 {
         let furthest = (self.greatest - self.mean()).max(self.mean() - self.least);
         if self.span() > 0.0 { self.squares / (furthest * furthest) } else { f64::NAN }
+    }
+
+    /// For a sample of weights: how many of equal weight would tell as much.
+    pub fn effective_count(&self) -> f64 {
+        let relative_variance = self.squares / self.total / self.mean();
+        if self.total > 0.0 { self.count as f64 / (1.0 + relative_variance) } else { 0.0 }
+    }
+
+    /// The sample with each value multiplied by a factor that is not negative.
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            count: self.count,
+            total: self.total * factor,
+            squares: self.squares * factor * factor,
+            least: self.least * factor,
+            greatest: self.greatest * factor,
+        }
     }
 
     pub fn is_finite(&self) -> bool {

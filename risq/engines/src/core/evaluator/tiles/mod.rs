@@ -54,7 +54,8 @@ fn prepare(
 impl TiledStep {
     /// `None` for a behaviour that is too large for lanes.
     pub fn new(program: &Program, attacker: usize) -> Option<Self> {
-        let StepKernel { choice, update } = kernel::step(program, &program.attackers[attacker])?;
+        let StepKernel { choice, update, .. } =
+            kernel::step(program, &program.attackers[attacker])?;
         let mut chooser = Chooser::new(&choice, program.attackers[attacker].code_shift());
         let choice = allocate(&program.ops, choice.code, chooser.operands_mut());
         let UpdateKernel { code, mut halves, mut registers } = update;

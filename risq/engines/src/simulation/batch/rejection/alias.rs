@@ -1,15 +1,19 @@
 //! Proposes from fixed weights, by Walker's alias method as Vose builds it.
 //!
 //! Nothing is kept for a run, so this is quickest where a good share of the commands is always on offer.
+//!
+//! Two commands that ask for opposite values of one flag are never on offer together. So they share their weight in one
+//! proposal, and the flag says which is meant. That spares many draws where attacks are gained and lost again.
 
-use super::condition::{Test, Tests, conjuncts};
+use super::condition::{Test, Tests};
 use super::envelope::Envelope;
 use super::proposer::{CONFIRM, Proposer, REDRAW, Round, SLOTS, STUCK};
 use super::random_buffer::RandomBuffer;
 use crate::core::machine::Machine;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use risq_language::program::Command;
+use risq_language::program::{Command, required_flags};
+use std::collections::BTreeMap;
 use std::hint::select_unpredictable;
 
 /// One table for each attacker state.
@@ -17,6 +21,8 @@ pub(in super::super) struct Aliases {
     /// Where each table starts, and its length, which is a power of two.
     tables: Vec<(u32, u32)>,
     cells: Vec<Cell>,
+    /// The first are those of the commands by themselves.
+    proposals: Vec<Proposal>,
     /// By command.
     checks: Vec<Check>,
 }
@@ -28,7 +34,15 @@ struct Check {
     is_doubtful: bool,
 }
 
-/// An equal share of a table's weight, split between two commands.
+/// One command where a flag is clear, and one where it is set.
+#[derive(Clone, Copy)]
+struct Proposal {
+    word: u32,
+    bit: u32,
+    commands: [u32; 2],
+}
+
+/// An equal share of a table's weight, split between two proposals.
 #[derive(Clone, Copy)]
 struct Cell {
     threshold: u64,
@@ -52,18 +66,66 @@ impl Aliases {
         let mut tests = Tests::new(machine);
         let check = |command: &Command| {
             let mut test = tests.always();
-            let all = [command.fits, command.guard].map(|op| conjuncts(machine, op)).concat();
+            let all =
+                [command.fits, command.guard].map(|op| machine.executable.conjuncts(op)).concat();
             let is_doubtful = !tests.require(&mut test, &all).is_empty()
                 || machine.program().varies[command.weight];
             Check { test, is_doubtful }
         };
         let checks = machine.behaviour().commands.iter().map(check).collect();
-        let mut aliases = Self { tables: Vec::new(), cells: Vec::new(), checks };
+        let alone = |command: u32| Proposal { word: 0, bit: 0, commands: [command; 2] };
+        let proposals = (0..envelope.weights.len() as u32).map(alone).collect();
+        let mut aliases = Self { tables: Vec::new(), cells: Vec::new(), proposals, checks };
         for pool in machine.behaviour().pools() {
             let bounds = pool.map(|command| (command as u32, envelope.weights[command].high));
-            aliases.add_table(bounds.filter(|&(_, bound)| bound > 0.0).collect());
+            let shares = aliases.paired(machine, bounds.collect());
+            aliases.add_table(shares);
         }
         Some(aliases)
+    }
+
+    /// Turns the commands of a pool into proposals, each with its weight. Pairing costs every draw a little, so it is
+    /// done only if it takes a good part off the total.
+    fn paired(&mut self, machine: &Machine, mut alone: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
+        const LEAST_SAVING: f64 = 0.2;
+        alone.retain(|&(_, bound)| bound > 0.0);
+        let mut by_flag: BTreeMap<usize, [Vec<usize>; 2]> = BTreeMap::new();
+        for (place, &(command, _)) in alone.iter().enumerate() {
+            // A command that changes a flag has the surest partner in one that changes it back.
+            let command = machine.command(command as usize);
+            let required = required_flags(&machine.program().ops, command.guard);
+            for (bit, value) in
+                required.filter(|(bit, _)| command.bits.iter().any(|own| own.0 == *bit))
+            {
+                by_flag.entry(bit).or_default()[usize::from(value)].push(place);
+            }
+        }
+        let mut shares = alone.clone();
+        let mut pairs = Vec::new();
+        for (bit, [mut clear, mut set]) in by_flag {
+            while let (Some(&first), Some(&second)) = (clear.last(), set.last()) {
+                let common = shares[first].1.min(shares[second].1);
+                shares[first].1 -= common;
+                shares[second].1 -= common;
+                let commands = [shares[first].0, shares[second].0];
+                pairs.push((
+                    Proposal { word: bit as u32 / 64, bit: bit as u32 % 64, commands },
+                    common,
+                ));
+                clear.pop_if(|place| shares[*place].1 == 0.0);
+                set.pop_if(|place| shares[*place].1 == 0.0);
+            }
+        }
+        let saving: f64 = pairs.iter().map(|pair| pair.1).sum();
+        if saving < LEAST_SAVING * alone.iter().map(|own| own.1).sum::<f64>() {
+            return alone;
+        }
+        for (proposal, weight) in pairs {
+            shares.push((self.proposals.len() as u32, weight));
+            self.proposals.push(proposal);
+        }
+        shares.retain(|&(_, weight)| weight > 0.0);
+        shares
     }
 
     fn add_table(&mut self, mut shares: Vec<(u32, f64)>) {
@@ -100,7 +162,20 @@ impl<'a> FixedWeights<'a> {
         }
     }
 
-    /// Draws a command for each pending run. `table` gives the table of the state that starts at a word.
+    /// Turns each pending run's proposal into a command.
+    #[inline(never)]
+    fn unpair(&self, round: &mut Round) {
+        let proposals = &self.aliases.proposals[..];
+        let states = &round.states[..];
+        for slot in round.pending.as_slice().iter().map(|&slot| usize::from(slot)) {
+            if let Some(proposal) = proposals.get(round.commands[slot] as usize) {
+                let flags = states[slot * round.stride + proposal.word as usize];
+                round.commands[slot] = proposal.commands[(flags >> proposal.bit & 1) as usize];
+            }
+        }
+    }
+
+    /// Draws a proposal for each pending run. `table` gives the table of the state that starts at a word.
     #[inline(never)]
     fn aim(
         &mut self,
@@ -169,6 +244,9 @@ impl Proposer for FixedWeights<'_> {
             _ => self.aim(round, random, move |states, first| {
                 tables[(states[first] & at_mask) as usize]
             }),
+        }
+        if self.aliases.proposals.len() > self.aliases.checks.len() {
+            self.unpair(round);
         }
         match (self.envelope.has_registers, self.has_doubts) {
             (false, false) => self.test::<false, false>(round),

@@ -4,7 +4,7 @@
 //! whole, so it costs a step one test. An *entry* condition can never cease to hold, so it is tested only when a
 //! bundle is listed. What is left of the guard is tested at each draw.
 
-use super::condition::{Conjunct, Test, conjuncts};
+use super::condition::{Conjunct, Test};
 use super::envelope::Envelope;
 use crate::core::machine::Machine;
 use crate::core::ranges::{Moves, possible_moves};
@@ -14,6 +14,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 pub(super) const BUNDLE: usize = 4;
 const MOST_SWITCHES: usize = 3;
 const FEWEST_BEHIND_A_SWITCH: usize = 8;
+/// So many conjuncts are unlikely to fit in a `Test` beside the others.
+const WIDE: usize = 8;
 /// A bundle whose weights read so few flags, and no register, becomes one bundle for each of their values.
 /// Each flag may lie in a word of its own, and a `Test` must have room for them all.
 const MOST_FLAGS_SPLIT: usize = Test::WORDS;
@@ -106,7 +108,7 @@ pub(super) fn drafts(machine: &Machine, envelope: &Envelope) -> Vec<Draft> {
                     pool,
                     members,
                     is_exact: false,
-                    guard: conjuncts(machine, guard),
+                    guard: machine.executable.conjuncts(guard),
                     assumed: Vec::new(),
                     fading,
                     switch: None,
@@ -128,31 +130,37 @@ impl<'a> Movement<'a> {
         self.by_op[condition].overlaps(Moves::towards(value))
     }
 
-    /// Takes the most widely shared conditions out of the guards, if they can both come and go. A vast one need only be
-    /// able to go, since testing it at each draw would cost more than the rest of the step.
-    pub fn take_switches(&self, drafts: &mut [Draft]) -> Vec<Conjunct> {
+    /// Takes the most widely shared conditions out of the guards. Those with just the same users make one switch. It must
+    /// be able both to come and to go. A wide one need only go, since testing it at each draw would cost more than the
+    /// rest of the step.
+    pub fn take_switches(&self, drafts: &mut [Draft]) -> Vec<Vec<Conjunct>> {
         let mut switches = Vec::new();
         while switches.len() < MOST_SWITCHES {
-            let mut users: BTreeMap<Conjunct, usize> = BTreeMap::new();
-            for draft in drafts.iter().filter(|draft| draft.switch.is_none()) {
-                BTreeSet::from_iter(&draft.guard)
-                    .into_iter()
-                    .for_each(|&conjunct| *users.entry(conjunct).or_default() += 1);
+            let mut users: BTreeMap<Conjunct, Vec<usize>> = BTreeMap::new();
+            for (index, draft) in drafts.iter().enumerate().filter(|(_, of)| of.switch.is_none()) {
+                let passing = BTreeSet::from_iter(&draft.guard).into_iter();
+                for &conjunct in passing.filter(|&&(id, value)| self.can_bring((id, !value))) {
+                    users.entry(conjunct).or_default().push(index);
+                }
             }
-            users.retain(|&(id, value), count| {
-                *count >= FEWEST_BEHIND_A_SWITCH
-                    && self.can_bring((id, !value))
-                    && (self.can_bring((id, value)) || self.machine.executable.is_vast(id))
+            let mut together: BTreeMap<Vec<usize>, Vec<Conjunct>> = BTreeMap::new();
+            for (conjunct, users) in users {
+                together.entry(users).or_default().push(conjunct);
+            }
+            together.retain(|users, conjuncts| {
+                let is_worth_it = |&(id, value): &Conjunct| {
+                    self.can_bring((id, value)) || self.machine.executable.is_vast(id)
+                };
+                users.len() >= FEWEST_BEHIND_A_SWITCH
+                    && (conjuncts.len() >= WIDE || conjuncts.iter().any(is_worth_it))
             });
-            let Some((switch, _)) = users.into_iter().max_by_key(|&(_, count)| count) else {
+            let Some((users, switch)) = together.into_iter().max_by_key(|(users, _)| users.len())
+            else {
                 break;
             };
-            for draft in drafts
-                .iter_mut()
-                .filter(|draft| draft.switch.is_none() && draft.guard.contains(&switch))
-            {
-                draft.guard.retain(|&conjunct| conjunct != switch);
-                draft.switch = Some(switches.len());
+            for index in users {
+                drafts[index].guard.retain(|conjunct| switch.binary_search(conjunct).is_err());
+                drafts[index].switch = Some(switches.len());
             }
             switches.push(switch);
         }

@@ -6,7 +6,6 @@
 //! The bounds of lists are whole numbers, so their sums never drift.
 
 use super::catalogue::{Bundle, Catalogue, LISTS, Switch};
-use super::condition::Condition;
 use super::dependents::{Dependents, ToRecheck, gather};
 use super::proposer::{CONFIRM, Proposer, REDRAW, Round, SLOTS, STRIKE, STUCK, Slot, Slots};
 use super::random_buffer::RandomBuffer;
@@ -127,8 +126,7 @@ impl<'a> Candidates<'a> {
         });
         let plain = gather(&mut to_recheck[..passed], |_, number| !bundles[number].has_entry);
         let entered = gather(&mut to_recheck[plain..passed], |slot, number| {
-            let holds = |entry: &Condition| entry.holds(self.machine, state(slot));
-            entries[number].iter().fold(true, |all, entry| all & holds(entry))
+            entries[number].holds(self.machine, state(slot))
         });
         cost += DEPENDENT_COST * passed as u64 + ENTRY_COST * (passed - plain) as u64;
         for (slot, number) in
@@ -283,6 +281,13 @@ impl Proposer for Candidates<'_> {
     fn start(&mut self, slot: usize) -> u64 {
         self.copy_run(self.slots, slot);
         Self::bytes_a_run(self.catalogue) as u64 / 32
+    }
+
+    #[inline]
+    fn verdict(&self, slot: usize, state: &[u64]) -> Option<bool> {
+        let number = usize::from(self.drawn[slot].bundle);
+        let has_rest = || self.catalogue.rests[number].holds(self.machine, state);
+        (!self.catalogue.bundles[number].needs_code).then(has_rest)
     }
 
     fn was_exact(&self, slot: usize) -> bool {

@@ -1,7 +1,7 @@
 //! The tables behind `candidates`: bundles sorted into lists of about equal weight, and the dependents of each command.
 
 use super::bundles::{BUNDLE, Draft, Movement, drafts};
-use super::condition::{Condition, Conjunct, Test, Tests, conjuncts};
+use super::condition::{Conjunct, Conjunction, Test, Tests};
 use super::dependents::{Dependents, link};
 use super::envelope::Envelope;
 use super::proposer::{CONFIRM, REDRAW, STRIKE};
@@ -17,7 +17,9 @@ const TOTAL_WEIGHT: f64 = (1 << 28) as f64;
 pub(in super::super) struct Catalogue {
     pub(super) bundles: Vec<Bundle>,
     /// By bundle: what must hold for it to be listed, beside its test.
-    pub(super) entries: Vec<Vec<Condition>>,
+    pub(super) entries: Vec<Conjunction>,
+    /// By bundle: what must hold at each draw, beside its test.
+    pub(super) rests: Vec<Conjunction>,
     pub(super) pools: Vec<Pool>,
     pub(super) switches: Vec<Switch>,
     /// By command.
@@ -32,6 +34,8 @@ pub(super) struct Bundle {
     list: u8,
     pub has_entry: bool,
     pub is_exact: bool,
+    /// Whether its weights or its constraints are more than its test and its rest can vouch for.
+    pub needs_code: bool,
     /// Where the share of each command ends, if the bound of its list is 2⁶⁴.
     pub ends: [u64; BUNDLE],
     /// The last of each is for a draw beyond all ends.
@@ -48,7 +52,7 @@ pub(super) struct Pool {
 }
 
 pub(super) struct Switch {
-    pub condition: Condition,
+    pub condition: Conjunction,
     /// The same, if a test can tell.
     pub test: Option<Test>,
     /// Each as a pool and a place in it.
@@ -73,18 +77,19 @@ impl Catalogue {
         u16::try_from(drafts.len().max(pools)).ok()?;
         let movement = Movement::new(machine);
         let shared = movement.take_switches(&mut drafts);
-        let switches = shared.iter().map(|&conjunct| {
+        let switches = shared.iter().map(|conjuncts| {
             let mut test = tests.always();
             Switch {
-                condition: Condition::new(machine, conjunct),
-                test: tests.require(&mut test, &[conjunct]).is_empty().then_some(test),
+                condition: Conjunction::new(machine, conjuncts),
+                test: tests.require(&mut test, conjuncts).is_empty().then_some(test),
                 lists: Vec::new(),
             }
         });
-        let (bundles, entries, dependents) = Default::default();
+        let (bundles, entries, rests, dependents) = Default::default();
         let mut catalogue = Self {
             bundles,
             entries,
+            rests,
             dependents,
             pools: vec![Pool::default(); pools],
             switches: switches.collect(),
@@ -104,11 +109,13 @@ impl Catalogue {
                     .switch
                     .inspect(|&switch| catalogue.switches[switch].lists.push((first.pool, list)));
                 for draft in members {
-                    let (bundle, entry) = bundle(machine, &mut tests, &movement, draft, |weight| {
-                        units(weight) / bound
-                    });
+                    let (bundle, [entry, rest]) =
+                        bundle(machine, &mut tests, &movement, draft, |weight| {
+                            units(weight) / bound
+                        });
                     catalogue.bundles.push(Bundle { list: list as u8, ..bundle });
                     catalogue.entries.push(entry);
+                    catalogue.rests.push(rest);
                 }
             }
         }
@@ -118,14 +125,14 @@ impl Catalogue {
     }
 }
 
-/// A bundle and its entry conditions. `share` gives a weight as a fraction of the list's bound.
+/// A bundle, with its entry and its rest. `share` gives a weight as a fraction of the list's bound.
 fn bundle(
     machine: &Machine,
     tests: &mut Tests<'_>,
     movement: &Movement<'_>,
     draft: &Draft,
     share: impl Fn(f64) -> f64,
-) -> (Bundle, Vec<Condition>) {
+) -> (Bundle, [Conjunction; 2]) {
     let program = machine.program();
     let first = draft.members[0].0;
     let mut test = tests.always();
@@ -139,8 +146,9 @@ fn bundle(
         passing.into_iter().partition(|conjunct| draft.assumed.contains(conjunct));
     let left_out = tests.require(&mut test, &assumptions);
     assert!(left_out.is_empty(), "an empty test has a word for each assumed flag");
-    let untested = tests
-        .require(&mut test, &[conjuncts(machine, machine.command(first).fits), passing].concat());
+    let constraints =
+        tests.require(&mut test, &machine.executable.conjuncts(machine.command(first).fits));
+    let untested = tests.require(&mut test, &passing);
     let entry = tests.require(&mut test, &lasting);
     let mut bundle = Bundle {
         test,
@@ -148,6 +156,7 @@ fn bundle(
         list: 0,
         has_entry: !entry.is_empty(),
         is_exact: draft.is_exact,
+        needs_code: !draft.is_exact || !constraints.is_empty(),
         ends: [0; _],
         commands: [first as u32; _],
         sequels: [REDRAW; _],
@@ -163,12 +172,12 @@ fn bundle(
         end += weight;
         bundle.ends[place..].fill((share(end) * u64::MAX as f64) as u64);
         bundle.commands[place] = command as u32;
-        bundle.sequels[place] = match draft.is_exact && untested.is_empty() {
+        bundle.sequels[place] = match !bundle.needs_code && untested.is_empty() {
             true => STRIKE * u8::from(draft.guard.iter().any(is_undone)),
             false => CONFIRM,
         };
     }
-    (bundle, entry.into_iter().map(|conjunct| Condition::new(machine, conjunct)).collect())
+    (bundle, [entry, untested].map(|conjuncts| Conjunction::new(machine, &conjuncts)))
 }
 
 /// Splits the drafts of a pool, which are sorted by switch and falling weight, as finely as the limit allows.

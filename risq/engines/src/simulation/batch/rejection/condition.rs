@@ -2,10 +2,11 @@
 
 use crate::core::machine::Machine;
 use crate::core::ranges::allowed_range;
-pub(super) use crate::core::ranges::{Conjunct, conjuncts};
 use risq_language::program::Op;
-use risq_language::program::flags::{Split, WordTest, split};
-use std::collections::HashMap;
+pub(super) use risq_language::program::conjuncts::Conjunct;
+use risq_language::program::conjuncts::flag_quorum;
+use risq_language::program::flags::{WordTest, split};
+use std::collections::{BTreeMap, HashMap};
 
 const FEW: usize = 3;
 
@@ -20,13 +21,20 @@ pub(super) struct Test {
     register: u16,
 }
 
-/// A conjunct that a `Test` has no room for.
-pub(super) enum Condition {
+/// Conjuncts that a `Test` has no room for.
+#[derive(Default)]
+pub(super) struct Conjunction {
+    /// The single flags, word by word.
+    words: Vec<(usize, WordTest)>,
+    others: Vec<Condition>,
+}
+
+enum Condition {
     /// Whether all of these flags are as wanted. Like a quorum, it comes with the value that it must have.
     Few([(usize, WordTest); FEW], bool),
     /// Whether at least so many of these flags, given word by word, are as wanted.
     Quorum(Vec<(usize, WordTest)>, u32, bool),
-    /// Only the model's code can tell.
+    /// The model's code has a function for it.
     Other(Conjunct),
 }
 
@@ -36,23 +44,44 @@ pub(super) struct Tests<'a> {
     ranges: HashMap<Conjunct, Option<(u16, f64, f64)>>,
 }
 
+impl Conjunction {
+    pub fn new(machine: &Machine, conjuncts: &[Conjunct]) -> Self {
+        let mut words: BTreeMap<usize, WordTest> = BTreeMap::new();
+        let mut others = Vec::new();
+        for &(id, value) in conjuncts {
+            let is_tested = |bit: usize| {
+                words.get(&(bit / 64)).is_some_and(|test| test.mask >> (bit % 64) & 1 == 1)
+            };
+            match machine.program().ops[id] {
+                Op::Bit(bit) if !is_tested(bit) => {
+                    let test = words.entry(bit / 64).or_default();
+                    test.mask |= 1 << (bit % 64);
+                    test.value |= u64::from(value) << (bit % 64);
+                }
+                _ => others.push(Condition::new(machine, (id, value))),
+            }
+        }
+        Self { words: words.into_iter().collect(), others }
+    }
+
+    #[inline]
+    pub fn holds(&self, machine: &Machine, state: &[u64]) -> bool {
+        let wrong = |(word, test): &(usize, WordTest)| state[*word] & test.mask ^ test.value;
+        let has_flags = self.words.iter().fold(0, |all, part| all | wrong(part)) == 0;
+        self.others.iter().fold(has_flags, |all, other| all & other.holds(machine, state))
+    }
+}
+
 impl Condition {
-    pub fn new(machine: &Machine, (id, value): Conjunct) -> Self {
+    fn new(machine: &Machine, (id, value): Conjunct) -> Self {
         let ops = &machine.program().ops;
-        let (least, parts) = match &ops[id] {
-            Op::Bit(_) => (1, &[id][..]),
-            Op::Any(parts) => (1, &parts[..]),
-            Op::All(parts) => (parts.len(), &parts[..]),
-            Op::AtLeast(least, parts) => (*least, &parts[..]),
-            _ => return Self::Other((id, value)),
-        };
-        let Split { words, others } = split(ops, parts, 64);
+        let Some((least, parts)) = flag_quorum(ops, id) else { return Self::Other((id, value)) };
+        let words = split(ops, &parts, 64).words;
         let words = Vec::from_iter(words);
         let few = std::array::from_fn(|place| words.get(place).copied().unwrap_or_default());
         let opposite =
             |(word, WordTest { mask, value })| (word, WordTest { mask, value: mask & !value });
         match words.len() {
-            _ if !others.is_empty() => Self::Other((id, value)),
             ..=FEW if least == parts.len() => Self::Few(few, value),
             ..=FEW if least == 1 => Self::Few(few.map(opposite), !value),
             _ => Self::Quorum(words, least as u32, value),
@@ -60,7 +89,7 @@ impl Condition {
     }
 
     #[inline]
-    pub fn holds(&self, machine: &Machine, state: &[u64]) -> bool {
+    fn holds(&self, machine: &Machine, state: &[u64]) -> bool {
         match *self {
             Self::Few(ref words, value) => {
                 let wrong =

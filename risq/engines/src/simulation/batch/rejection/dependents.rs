@@ -90,7 +90,7 @@ pub(super) fn link(
     machine: &Machine,
     movement: &Movement<'_>,
     drafts: &[Draft],
-    switches: &[Conjunct],
+    switches: &[Vec<Conjunct>],
 ) -> Option<Vec<Dependents>> {
     const MOST_LINKS: usize = 1 << 22;
     let ways =
@@ -111,7 +111,7 @@ pub(super) fn link(
         }
     }
     let switches =
-        Vec::from_iter(switches.iter().map(|&(condition, _)| raisers(machine, [condition])));
+        Vec::from_iter(switches.iter().map(|all| raisers(machine, all.iter().map(|&(id, _)| id))));
     let mut shared = HashMap::<Vec<(Field, Moves)>, Arc<[u16]>>::new();
     let mut links = 0;
     let dependents = |command: &Command| {

@@ -21,7 +21,7 @@ pub(in super::super) struct Envelope {
 pub(super) struct Update {
     words: [u16; 4],
     keep: [u64; 2],
-    set: [u64; 2],
+    add: [u64; 2],
     amounts: [f64; 2],
     pub rest: Rest,
 }
@@ -79,7 +79,7 @@ impl Update {
         let UpdateParts { masks, mut increments, assignments, mut rest } =
             machine.update_parts(index);
         let assignments = assignments.into_iter().map(|(word, value)| (word, 0, value.to_bits()));
-        let masks = masks.iter().map(|mask| (mask.word, mask.keep, mask.set));
+        let masks = masks.iter().map(|mask| (mask.word, mask.keep, mask.add));
         let mut masks = Vec::from_iter(masks.chain(assignments));
         if rest == Rest::Everything || masks.len().max(increments.len()) > 2 {
             masks.clear();
@@ -94,7 +94,7 @@ impl Update {
         Self {
             words: [first.0, second.0, third.0, fourth.0].map(|word| word as u16),
             keep: [first.1, second.1],
-            set: [first.2, second.2],
+            add: [first.2, second.2],
             amounts: [third.1, fourth.1],
             rest,
         }
@@ -109,7 +109,7 @@ impl Update {
             // SAFETY: `of` names only words of a state and the spare one, and the caller vouches for those.
             let word = unsafe { states.get_unchecked_mut(first + usize::from(self.words[part])) };
             *word = match part {
-                0 | 1 => *word & self.keep[part] | self.set[part],
+                0 | 1 => (*word & self.keep[part]).wrapping_add(self.add[part]),
                 _ => (f64::from_bits(*word) + self.amounts[part - 2]).to_bits(),
             };
         }

@@ -95,6 +95,10 @@ pub(super) trait Proposer: Sized {
     fn start(&mut self, _slot: usize) -> u64 {
         0
     }
+    /// Whether the command just drawn stands, if the proposer can tell without its weight.
+    fn verdict(&self, _slot: usize, _state: &[u64]) -> Option<bool> {
+        None
+    }
     /// Whether the command just drawn was proposed by its very weight, and not by the bound in `Envelope`.
     fn was_exact(&self, _slot: usize) -> bool {
         false

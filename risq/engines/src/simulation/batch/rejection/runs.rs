@@ -55,11 +55,17 @@ impl<'a, U: Proposer> Runs<'a, U> {
         }
     }
 
-    /// Asks the model's code whether a proposal stands.
+    /// Whether a doubtful proposal stands.
     #[inline]
     fn confirms(&mut self, slot: usize, random: &mut ChaCha8Rng) -> bool {
         let command = self.round.commands[slot] as usize;
         let state = self.round.state(slot);
+        if let Some(stands) = self.proposer.verdict(slot, state) {
+            if !stands {
+                self.proposer.strike(slot);
+            }
+            return stands;
+        }
         let compiled_at = self.machine.tables.entries[command].slot;
         let bound = self.envelope.weights[command].high;
         let group = compiled_at / GROUP;

@@ -1,31 +1,8 @@
-//! Takes a condition apart into those that must all hold, and tells which of them just limit a register.
+//! Tells whether a condition just limits a register, and to what.
 
 use super::influence::{Moves, raisers};
 use crate::core::machine::Machine;
-use risq_language::program::{Field, Op, OpId};
-
-/// A condition and the value that it must have.
-pub type Conjunct = (OpId, bool);
-
-/// The parts that must all hold for the condition to hold. A vast part stays whole.
-pub fn conjuncts(machine: &Machine, condition: OpId) -> Vec<Conjunct> {
-    let program = machine.program();
-    let mut found = Vec::new();
-    let mut pending = vec![(condition, true)];
-    let mut seen = foldhash::HashSet::default();
-    while let Some((id, value)) = pending.pop() {
-        match (&program.ops[id], value) {
-            _ if !seen.insert((id, value)) => {}
-            (&Op::Not(inner), _) => pending.push((inner, !value)),
-            _ if id != condition && machine.executable.is_vast(id) => found.push((id, value)),
-            (Op::All(parts), true) | (Op::Any(parts), false) => {
-                pending.extend(parts.iter().map(|&part| (part, value)));
-            }
-            _ => found.push((id, value)),
-        }
-    }
-    found
-}
+use risq_language::program::{Field, OpId};
 
 /// If the condition is monotone in one register and reads nothing else: that register's word, and the least and
 /// the greatest number for which the condition has this value. Bisection finds them to the last bit.
