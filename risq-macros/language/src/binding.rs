@@ -3,7 +3,8 @@
 
 use crate::distribution::Distribution;
 use crate::expr::{ExprId, constant_values, constants};
-use crate::model::{Combiner, Model};
+use crate::loss::Loss;
+use crate::model::{Combiner, Model, Node};
 use crate::program::counter::LARGEST_AMOUNT;
 use crate::program::{Field, Op, OpId, Program, combine, is_set, reachable_through};
 use fixedbitset::FixedBitSet;
@@ -43,6 +44,7 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
     const FINITE: (f64, f64, &str) = (f64::MIN, f64::MAX, "a finite number");
     const AMOUNT: (f64, f64, &str) = (-LARGEST_AMOUNT, LARGEST_AMOUNT, "finite (within ±1e200)");
     const LOSS: (f64, f64, &str) = (0.0, 1e100, "from 0 to 1e100");
+    const PART_OF_LOSS: (f64, f64, &str) = (-1e100, 1e100, "finite (within ±1e100)");
     const WORTH: (f64, f64, &str) = (1e-100, 1e100, "above 0 (from 1e-100 to 1e100)");
     const CAMPAIGNS: (f64, f64, &str) = (0.0, 1e15, "from 0 to 1e15");
     const TIME: (f64, f64, &str) = (0.0, 1e15, "from 0 to 1e15");
@@ -69,8 +71,11 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
                 format!("the success probability of `{}`", node.name.text)
             });
         }
-        for &number in node.loss.iter().flat_map(Distribution::numbers) {
-            require(number, LOSS, &|| format!("the loss of `{}`", node.name.text));
+        if let Some(loss @ Loss { steps, .. }) = &node.loss {
+            let range = if steps.len() == 1 { LOSS } else { PART_OF_LOSS };
+            for &number in loss.draws().flat_map(Distribution::numbers) {
+                require(number, range, &|| format!("the loss of `{}`", node.name.text));
+            }
         }
         if let Some(chance) = node.eviction {
             require(chance, PROBABILITY, &|| format!("the eviction of `{}`", node.name.text));
@@ -115,7 +120,7 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
             require(transition.rate.expr, RATE, &what);
         }
     }
-    let losses = model.nodes.iter().filter_map(|node| node.loss.as_ref());
+    let losses = model.nodes.iter().flat_map(|node| &node.loss).flat_map(Loss::draws);
     for each in losses.chain(model.durations().map(|entry| &entry.value)) {
         let rule = each.map(|&number| values[number]).fault();
         let is_new = faults.iter().all(|fault| fault.expr != each.numbers()[0]);
@@ -124,7 +129,38 @@ pub fn range_faults(model: &Model, parameters: &[f64]) -> Vec<Fault> {
                 .map(|rule| Fault { expr: each.numbers()[0], message: rule.to_owned() }),
         );
     }
+    faults.extend(
+        model
+            .nodes
+            .iter()
+            .filter_map(|node| loss_fault(node, &values, &faults))
+            .collect::<Vec<_>>(),
+    );
     faults
+}
+
+/// A formula whose numbers are each in order may still come out negative. `known` are the faults of single numbers.
+fn loss_fault(node: &Node, values: &[f64], known: &[Fault]) -> Option<Fault> {
+    let loss = node.loss.as_ref().filter(|loss| loss.steps.len() > 1)?;
+    let numbers = || loss.draws().flat_map(Distribution::numbers);
+    let least = loss.least(values);
+    let fault = match least {
+        _ if numbers().any(|&number| !values[number].is_finite()) => {
+            "has a part that is not a finite number".to_owned()
+        }
+        _ if numbers().any(|&number| known.iter().any(|fault| fault.expr == number)) => {
+            return None;
+        }
+        0.0.. => return None,
+        f64::NEG_INFINITY => {
+            "can be negative, since a distribution without an end is taken off it".to_owned()
+        }
+        ..0.0 => {
+            format!("can be negative, down to {}", format!("{least:.6e}").parse().unwrap_or(least))
+        }
+        _ => "divides by 0".to_owned(),
+    };
+    Some(Fault { expr: loss.whole, message: format!("the loss of `{}` {fault}", node.name.text) })
 }
 
 /// The constraints that the attacker's initial state breaks. `values` are those of that state.

@@ -11,13 +11,15 @@ pub enum Distribution<T> {
     Lognormal([T; 2]),
     /// By its mean.
     Exponential([T; 1]),
+    /// Between 0 and 1, by its two shapes.
+    Beta([T; 2]),
 }
 
 impl<T> Distribution<T> {
     pub fn numbers(&self) -> &[T] {
         match self {
             Self::Fixed(only) => std::slice::from_ref(only),
-            Self::Uniform(ends) | Self::Lognormal(ends) => ends,
+            Self::Uniform(pair) | Self::Lognormal(pair) | Self::Beta(pair) => pair,
             Self::Pert(points) => points,
             Self::Exponential(mean) => mean,
         }
@@ -32,6 +34,7 @@ impl<T> Distribution<T> {
             Self::Pert(_) => format!("pert({numbers})"),
             Self::Lognormal(_) => format!("lognormal({numbers})"),
             Self::Exponential(_) => format!("exponential({numbers})"),
+            Self::Beta(_) => format!("beta({numbers})"),
         }
     }
 
@@ -42,6 +45,7 @@ impl<T> Distribution<T> {
             Self::Pert(points) => Distribution::Pert(points.each_ref().map(convert)),
             Self::Lognormal(ends) => Distribution::Lognormal(ends.each_ref().map(convert)),
             Self::Exponential(mean) => Distribution::Exponential(mean.each_ref().map(convert)),
+            Self::Beta(shapes) => Distribution::Beta(shapes.each_ref().map(convert)),
         }
     }
 }
@@ -67,6 +71,9 @@ impl Distribution<f64> {
             Self::Exponential([mean]) if *mean < 0.0 => {
                 Some("`exponential(mean)` needs `mean` to be 0 or more")
             }
+            Self::Beta(shapes) if !shapes.iter().all(|shape| (0.01..=1e9).contains(shape)) => {
+                Some("`beta(a, b)` needs both numbers to be above 0 (from 0.01 to 1e9)")
+            }
             _ => None,
         }
     }
@@ -78,6 +85,7 @@ impl Distribution<f64> {
             Self::Uniform([low, high]) | Self::Pert([low, _, high]) => [low, high],
             Self::Lognormal([low, high]) if low == high => [low; 2],
             Self::Lognormal(_) | Self::Exponential(_) => [0.0, f64::INFINITY],
+            Self::Beta(_) => [0.0, 1.0],
         }
     }
 }

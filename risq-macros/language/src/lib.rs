@@ -23,6 +23,7 @@ pub mod graph;
 pub mod kernel;
 mod lexer;
 pub mod limits;
+pub mod loss;
 mod lower;
 pub mod model;
 mod notes;

@@ -41,7 +41,7 @@ pub struct Syntax {
     pub optional: Vec<Name>,
     pub chance_actions: Vec<Action>,
     pub campaign_rates: Vec<Assignment>,
-    pub losses: Vec<(Name, Distribution<Expression>)>,
+    pub losses: Vec<Assignment>,
     pub attributes: Vec<Attribute>,
     pub constraints: Vec<Expression>,
     pub actions: Vec<Name>,
@@ -55,7 +55,8 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    /// The nodes that decide, through a guard or a constraint, whether a transition can be taken.
+    /// The nodes that decide, through a guard or a constraint, whether a transition can be taken, and the names that
+    /// change a loss.
     pub fn tested_nodes(&self) -> HashSet<&str> {
         let transitions = self.behaviours.iter().flat_map(|behaviour| &behaviour.transitions);
         let conditions = transitions
@@ -67,7 +68,12 @@ impl Syntax {
                 Term::Call(Function::Has | Function::Allowed, name) => Some(name.text.as_str()),
                 _ => None,
             });
-        tested.collect()
+        let in_losses = self.losses.iter().flat_map(|loss| &loss.value.terms);
+        let in_losses = in_losses.filter_map(|term| match term {
+            Term::Name(name) => Some(name.text.as_str()),
+            _ => None,
+        });
+        tested.chain(in_losses).collect()
     }
 
     /// In the order of `Model::nodes`.
@@ -101,14 +107,14 @@ pub struct Assignment {
     pub value: Expression,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expression {
     /// Operands are indices into this list and precede their users. The last term is the whole.
     pub terms: Vec<Term>,
     pub place: Place,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Term {
     /// A literal or an operation, which mentions no name.
     Plain(Expr),
@@ -118,6 +124,8 @@ pub enum Term {
     Steps(Place),
     /// The word `deadlocked` or `evicted` where a condition must stand.
     Ending(Name),
+    /// Only in a loss.
+    Draw(Box<Distribution<Expression>>),
 }
 
 #[derive(Clone, Copy, Debug)]

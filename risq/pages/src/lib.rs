@@ -8,7 +8,5 @@ pub mod draw;
 pub mod export;
 pub mod report;
 
-use risq_engines::{
-    Error, Estimate, Exact, Form, Guarantee, Method, Optimum, Outcome, Parameters, Row,
-};
+use risq_engines::{Error, Estimate, Exact, Form, Guarantee, Method, Outcome, Parameters, Row};
 use risq_studies::Results;

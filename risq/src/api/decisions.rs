@@ -11,7 +11,8 @@ use std::marker::PhantomData;
 pub use risq_studies::attacks::{Attack, MinimalAttacks};
 pub use risq_studies::defend::{AgainstOptimal, Purchase, Purchases, Worth};
 pub use risq_studies::findings::{Bounded, Findings, Setting};
-pub use risq_studies::loss::{Exceedance, YearlyLoss};
+pub use risq_studies::loss::{Exceedance, OverGuesses, YearlyLoss};
+pub use risq_studies::money::Money;
 pub use risq_studies::objective::Measured;
 pub use risq_studies::routes::{GoalRoutes, Route};
 pub use risq_studies::sensitivity::{Guess, Spread};
@@ -154,6 +155,11 @@ impl<M: Model> Objective<M> {
     /// The expected loss a year, from all attackers.
     pub fn loss(options: Estimate) -> Self {
         Self::of(AnalysisOptions::default(), runtime::Objective::Loss(options))
+    }
+
+    /// For [`Defend`], that loss where each year first draws the uncertain parameters.
+    pub fn loss_over_guesses(options: Estimate) -> Self {
+        Self::of(AnalysisOptions::default(), runtime::Objective::LossOverGuesses(options))
     }
 
     /// On the diagram alone: the goal's probability, or with [`Attacks::by`] the value of the cheapest attack.

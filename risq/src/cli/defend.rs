@@ -5,7 +5,7 @@ use super::objective::ObjectiveOptions;
 use super::printing::Printing;
 use super::values::number;
 use crate::Error;
-use crate::runtime::Request;
+use crate::runtime::{Objective, Request};
 use clap::Args;
 
 #[derive(Args)]
@@ -16,6 +16,9 @@ pub(super) struct Options {
     buying: Buying,
     #[command(flatten)]
     objective: ObjectiveOptions,
+    /// Take that loss over the guesses, and not at their defaults
+    #[arg(long, requires = "loss")]
+    over_guesses: bool,
     #[command(flatten)]
     printing: Printing,
 }
@@ -40,7 +43,11 @@ impl Buying {
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let request = options.buying.apply(options.objective.request(context)?);
-    options
-        .printing
-        .analyse(context, || options.objective.analyse(&request, context, Request::defend))
+    let defend = |request: &Request, objective: &Objective| match objective {
+        Objective::Loss(sampling) if options.over_guesses => {
+            request.defend(&Objective::LossOverGuesses(sampling.clone()))
+        }
+        _ => request.defend(objective),
+    };
+    options.printing.analyse(context, || options.objective.analyse(&request, context, defend))
 }

@@ -54,7 +54,7 @@ impl ObjectiveOptions {
         &self,
         request: &Request,
         context: &Context,
-        analysis: fn(&Request, &Objective) -> Result<T, Error>,
+        analysis: impl Fn(&Request, &Objective) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let engine: Engine = match self.exact {
             true => Exact { is_optimal: self.optimal, ..self.size.settings() }.into(),

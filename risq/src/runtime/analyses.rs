@@ -22,6 +22,8 @@ pub enum Objective {
     Query(Engine),
     /// The expected loss a year, from all attackers.
     Loss(Estimate),
+    /// For `defend`, that loss where each year first draws the uncertain parameters.
+    LossOverGuesses(Estimate),
     /// On the diagram alone: the goal's probability, or with [`Request::by`] the value of the cheapest attack.
     Diagram,
 }
@@ -153,7 +155,11 @@ impl Request {
         let plan = self.plan()?;
         let lacks_price = || Error::request("name the attribute that gives each defence its price");
         let (price, budget) = self.purchase()?.ok_or_else(lacks_price)?;
-        defend::run(&plan, &defend::Options { price, budget, objective: self.resolve(objective)? })
+        let over_guesses = matches!(objective, Objective::LossOverGuesses(_));
+        defend::run(
+            &plan,
+            &defend::Options { price, budget, objective: self.resolve(objective)?, over_guesses },
+        )
     }
 
     /// How far the uncertain parameters move an objective, and which most. They are those with a distribution in the
@@ -188,6 +194,8 @@ impl Request {
     }
 
     /// The loss in a year from all attackers, and how likely it is to be `over` each of these amounts.
+    ///
+    /// If some parameters are guesses, the result also has the loss [over them](YearlyLoss::over_guesses).
     ///
     /// The delta (0.005) is the width of a probability's interval. That of the mean is twice as much, relatively.
     ///
@@ -225,7 +233,9 @@ impl Request {
     fn resolve(&self, objective: &Objective) -> Result<objective::Objective, Error> {
         Ok(match objective.clone() {
             Objective::Query(engine) => objective::Objective::Query(engine),
-            Objective::Loss(options) => objective::Objective::Loss(options),
+            Objective::Loss(options) | Objective::LossOverGuesses(options) => {
+                objective::Objective::Loss(options)
+            }
             Objective::Diagram => objective::Objective::Diagram(self.diagram_options()?),
         })
     }

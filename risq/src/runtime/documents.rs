@@ -4,7 +4,7 @@ use super::{Engine, Request};
 use crate::{Error, Estimate, Exact, Export, ExportFormat, PictureFormat, Results};
 use risq_engines::core::machine::Machine;
 use risq_pages::{brief, draw, export, report};
-use risq_studies::assessment;
+use risq_studies::{Plan, assessment};
 
 /// Pages, which load nothing from outside. If the request is cancelled, a page has what was finished, and says so.
 impl Request {
@@ -23,16 +23,20 @@ impl Request {
     /// # Ok::<(), risq::Error>(())
     /// ```
     pub fn brief(&self, options: &Estimate) -> Result<String, Error> {
-        let mut plan = self.plan()?;
-        if self.attackers.is_none() {
-            let first = plan.attackers[0];
-            plan.attackers
-                .extend((0..self.model.attackers().count()).filter(|&other| other != first));
-        }
+        let plan = self.plan()?;
+        let plan = Plan { attackers: self.attackers_of_a_page(&plan), ..plan };
+        let price = self.purchase()?;
         brief::write(
             &plan,
-            &assessment::Options { price: self.purchase()?, sampling: options.clone() },
+            &assessment::Options { price, sampling: options.clone(), is_for_report: false },
         )
+    }
+
+    /// Those that were named, or else all.
+    fn attackers_of_a_page(&self, plan: &Plan) -> Vec<usize> {
+        let others =
+            (0..self.model.attackers().count()).filter(|other| !plan.attackers.contains(other));
+        plan.attackers.iter().copied().chain(others.filter(|_| self.attackers.is_none())).collect()
     }
 
     /// Answers the queries, and sets the results out as an HTML page: headline numbers, plots, the diagram shaded by
@@ -59,9 +63,11 @@ impl Request {
         answer: &dyn Fn() -> Result<Results, Error>,
     ) -> Result<String, Error> {
         let plan = self.plan()?;
-        report::write(&plan, engine, self.purchase()?, || match answer() {
-            Err(Error::Cancelled) => Ok(plan.results(engine.method())),
-            answers => answers,
+        report::write(&plan, &self.attackers_of_a_page(&plan), engine, self.purchase()?, || {
+            match answer() {
+                Err(Error::Cancelled) => Ok(plan.results(engine.method())),
+                answers => answers,
+            }
         })
     }
 

@@ -32,7 +32,7 @@ const STEPS_A_FINDING: u64 = 32;
 
 /// What one analysis may spend on strategies in the many scenarios that it compares, in rough nanoseconds. It may spend
 /// as much again on those of its final figures.
-const SEARCHING: u64 = 8_000_000_000;
+pub(super) const SEARCHING: u64 = 8_000_000_000;
 /// With less work than this, a search does not improve on the strategy that it starts from.
 const LEAST_SEARCH: u64 = 3_000_000;
 
@@ -53,6 +53,11 @@ impl SearchCost {
         let share = SEARCHING / scenarios.max(1) as u64;
         // Other scenarios may be somewhat harder than the one that was measured.
         (2 * self.thorough > share).then(|| (share / self.searches).max(LEAST_SEARCH))
+    }
+
+    /// About the work of one scenario's searches, where each gets its share among this many.
+    pub fn each_of(self, scenarios: usize) -> u64 {
+        self.share(scenarios).map_or(self.thorough, |work| self.least.max(work * self.searches))
     }
 
     /// How many scenarios can have strategies at all.
@@ -96,6 +101,16 @@ impl Allowance {
     /// For each of this many figures.
     pub fn for_each_of(figures: usize) -> Self {
         Self((SOLVING / figures.max(1) as u64).min(SOLVING_ONCE))
+    }
+
+    /// One of this many parts of it.
+    pub fn part(self, parts: u64) -> Self {
+        Self(self.0 / parts)
+    }
+
+    /// About how many nanoseconds it took to bring this down to `left`.
+    pub fn spent(self, left: Self) -> u64 {
+        (self.0 - left.0) * (SIMULATION as u64 / SOLVING)
     }
 
     /// Options under which the exact engine gives up once the allowance is about spent.

@@ -117,7 +117,7 @@ impl Engine {
         log: Option<&mut EventLog<'_>>,
     ) -> Result<Outcome, Error> {
         // The engines find the strategies that the model itself asks for.
-        let played = (players.are_smart && !self.is_optimal())
+        let played = ((players.are_smart || players.are_smart_unless_stated) && !self.is_optimal())
             .then(|| self.cast(task, players))
             .transpose()?;
         let task = Task { machine: played.as_deref().unwrap_or(task.machine), ..task };

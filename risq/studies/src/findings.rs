@@ -81,6 +81,26 @@ impl From<(f64, Interval)> for Bounded {
     }
 }
 
+#[doc(hidden)]
+impl std::ops::Add for Bounded {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            value: self.value + other.value,
+            low: self.low + other.low,
+            high: self.high + other.high,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl std::iter::Sum for Bounded {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), std::ops::Add::add)
+    }
+}
+
 impl Bounded {
     #[doc(hidden)]
     pub fn exactly(value: f64) -> Self {
@@ -89,7 +109,12 @@ impl Bounded {
 
     /// The factor must not be negative.
     pub(super) fn times(self, factor: f64) -> Self {
-        Self { value: self.value * factor, low: self.low * factor, high: self.high * factor }
+        self.map(|end| end * factor)
+    }
+
+    /// The function must never fall.
+    pub(super) fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self { value: function(self.value), low: function(self.low), high: function(self.high) }
     }
 
     /// Whether it is 0 only because no run showed otherwise.

@@ -6,15 +6,19 @@ use super::findings::Bounded;
 use super::loss::Exposure;
 use super::plan::Plan;
 use super::sweep::fingerprint;
+use crate::money::Money;
 use crate::{Error, Estimate};
 use risq_engines::core::cluster::AsJson;
 use risq_engines::core::option_names::OptionName;
+use risq_engines::core::question::Question;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug)]
 pub enum Objective {
     /// `P(reached)`, or the first property at the last step, of the plan's first question.
     Query(Engine),
+    /// The greatest `P(reached)` among these attackers, each with a question of its own.
+    Greatest(Vec<(usize, Question)>, Estimate),
     Loss(Estimate),
     Diagram(Options),
 }
@@ -27,6 +31,9 @@ pub struct Measured {
     pub objective: String,
     /// Whether its values are probabilities.
     pub is_probability: bool,
+    /// If its values are money, how tables and pages show them.
+    #[serde(default, rename = "units", skip_serializing_if = "Money::is_plain")]
+    pub money: Money,
     /// If an estimate was asked for, one minus the confidence of each interval.
     pub alpha: Option<f64>,
     /// Whether it was solved exactly in place of that estimate, since that was cheap.
@@ -63,6 +70,10 @@ pub(super) struct Reading {
     /// `None` if there is no attack to put a value on.
     pub value: Option<Bounded>,
     pub steps: u64,
+    /// If it was solved, about how many nanoseconds that took.
+    pub solving: u64,
+    /// Over the guesses, the value in each replicate of the design.
+    pub replicates: Vec<f64>,
     /// The greatest share of its ceiling by which a strategy behind the value may fall short. It is 0 if all are optimal.
     pub shortfall: f64,
     /// If it falls short, and the attacker makes this very value greatest: what no strategy exceeds.
@@ -108,7 +119,10 @@ impl Objective {
     }
 
     pub(super) fn sampling(&self) -> Option<&Estimate> {
-        if let Self::Query(Engine::Estimate(options)) | Self::Loss(options) = self {
+        if let Self::Query(Engine::Estimate(options))
+        | Self::Greatest(_, options)
+        | Self::Loss(options) = self
+        {
             Some(options)
         } else {
             None

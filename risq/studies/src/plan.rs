@@ -47,6 +47,9 @@ pub struct Plan {
     pub cluster: Option<Arc<Cluster>>,
     /// Whether a query that fails, or an interrupt, leaves the other answers standing.
     pub keeps_going: bool,
+    /// Each analysis does one of this many parts of its usual work. It is a power of two, and above 1 for a page, which
+    /// shows few digits of many analyses.
+    pub thrift: u64,
 }
 
 impl Plan {
@@ -68,6 +71,7 @@ impl Plan {
             hooks: Hooks::default(),
             cluster: None,
             keeps_going: false,
+            thrift: 1,
         }
     }
 
@@ -238,7 +242,9 @@ impl Plan {
 
     /// Whether a result should say that this attacker acts at random.
     pub fn acts_at_random(&self, attacker: usize) -> bool {
-        !self.players.are_smart && self.executable.model.leaves_choice_out(attacker)
+        !self.players.are_smart
+            && !self.players.are_smart_unless_stated
+            && self.executable.model.leaves_choice_out(attacker)
     }
 
     /// The number of scenarios, if it is neither 0 nor above the limit.

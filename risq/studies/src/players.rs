@@ -16,6 +16,8 @@ pub struct Players {
     pub(crate) strategies: Arc<Strategies>,
     /// Whether every attacker chooses well, whatever the model says of it.
     pub(crate) are_smart: bool,
+    /// Whether a follower chooses well where the model does not say how it chooses, as on a page.
+    pub(crate) are_smart_unless_stated: bool,
     /// The `when` query that a written behaviour then pursues, since it has no goals of its own.
     pub(crate) pursued: Option<Question>,
 }
@@ -23,7 +25,11 @@ pub struct Players {
 impl Players {
     /// Whether the machine needs a strategy before it is run.
     pub(crate) fn plays_strategy(&self, machine: &Machine) -> bool {
-        machine.lacks_strategy() || self.are_smart && machine.strategy.is_none()
+        let is_unstated = || {
+            self.are_smart_unless_stated
+                && machine.model().leaves_choice_out(machine.attacker_index)
+        };
+        machine.lacks_strategy() || machine.strategy.is_none() && (self.are_smart || is_unstated())
     }
 
     /// The players of many scenarios like `base`, whose searches may each do only this much work.

@@ -5,7 +5,8 @@ use super::engine::Engine;
 use super::findings::{Bounded, Findings, Setting, for_each_scenario};
 use super::plan::Plan;
 use super::sweep::fingerprint;
-use crate::{Error, Estimate, Exact, scarce};
+use crate::scarce::{self, Guide};
+use crate::{Error, Estimate, Exact};
 use risq_engines::core::arrange::Arrange;
 use risq_engines::core::in_order;
 use risq_engines::core::machine::Machine;
@@ -150,13 +151,20 @@ fn analyse(
         warnings: Vec::new(),
     };
     let support = support(machine, goal);
+    let is_page = plan.thrift > 1;
     let mut found = match engine {
         Engine::Exact(options) => solve(task, options, &support, &mut result)?,
-        Engine::Estimate(options) => sample(task, options, &support, &mut result)?,
+        Engine::Estimate(options) => match is_page
+            .then(|| solve_cheaply(task, options, &support, &mut result, plan.thrift))
+            .flatten()
+        {
+            Some(solved) => solved,
+            None => sample(task, options, &support, &mut result)?,
+        },
     };
     if let Engine::Estimate(options) = engine {
         let hits = result.reached.value * result.runs.unwrap_or(0) as f64;
-        if hits < scarce::FEW_HITS as f64 && options.runs.is_none() {
+        if hits < scarce::FEW_HITS as f64 && options.runs.is_none() && result.runs.is_some() {
             found = find_scarce(task, options, &support, &mut result)?.unwrap_or(found);
         }
         if found.is_empty() && result.runs.is_some() {
@@ -248,6 +256,24 @@ fn solve(
         .collect())
 }
 
+/// In place of an estimate, within one of so many `parts` of the usual allowance.
+fn solve_cheaply(
+    task: Task<'_>,
+    options: &Estimate,
+    support: &(dyn Fn(&[u64]) -> Vec<usize> + Sync),
+    result: &mut GoalRoutes,
+    parts: u64,
+) -> Option<Vec<Found>> {
+    let cheaply = Allowance::for_each_of(1).part(parts).options();
+    let alone = Task { hooks: &task.hooks_of_each_rank(), cluster: None, ..task };
+    let solved =
+        budget::may_solve(options).then(|| solve(alone, &cheaply, support, result))?.ok()?;
+    result.runs = None;
+    result.alpha = None;
+    result.warnings.clear();
+    Some(solved)
+}
+
 /// For a goal that few plain runs reach: solves the chain if that is cheap, and else takes tilted runs.
 fn find_scarce(
     task: Task<'_>,
@@ -255,18 +281,11 @@ fn find_scarce(
     support: &(dyn Fn(&[u64]) -> Vec<usize> + Sync),
     result: &mut GoalRoutes,
 ) -> Result<Option<Vec<Found>>, Error> {
-    let cheaply = Allowance::for_each_of(1).options();
-    let alone = Task { hooks: &task.hooks_of_each_rank(), cluster: None, ..task };
-    if budget::may_solve(options)
-        && let Ok(solved) = solve(alone, &cheaply, support, result)
-    {
-        result.runs = None;
-        result.alpha = None;
-        result.warnings.clear();
+    if let Some(solved) = solve_cheaply(task, options, support, result, 1) {
         return Ok(Some(solved));
     }
-    let tilted = scarce::tilted(task, options, budget::SIMULATION).and_then(|tilted| {
-        let Some((tilt, runs)) = tilted else { return Ok(None) };
+    let tilted = Guide::learn(task, options, 0, budget::SIMULATION).and_then(|guide| {
+        let Some(Guide { tilt, runs, .. }) = guide else { return Ok(None) };
         let options = options.clone().runs(runs).tilted(&tilt);
         let mut fresh = GoalRoutes { warnings: Vec::new(), asymptotic: true, ..result.clone() };
         let found = sample(task, &options, support, &mut fresh)?;

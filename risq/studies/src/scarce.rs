@@ -5,6 +5,7 @@
 
 use crate::budget::{self, Allowance};
 use crate::{Error, Estimate, Guarantee, Outcome, Row};
+use risq_engines::core::arrange::Arrange;
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Question, Timing};
 use risq_engines::core::task::Task;
@@ -168,26 +169,52 @@ fn sample(
     Ok(())
 }
 
-fn is_narrower(row: &Row, other: &Row) -> bool {
+pub(crate) fn is_narrower(row: &Row, other: &Row) -> bool {
     let width = |row: &Row| row.high.zip(row.low).map_or(f64::INFINITY, |(high, low)| high - low);
     width(row) < width(other)
 }
 
-/// A tilt that leads to the task's `when` condition, and how many runs under it are well within the usual width, as far as
-/// about `work` nanoseconds allow. `None` if no run was found that meets it.
-pub(crate) fn tilted(
-    task: Task<'_>,
-    options: &Estimate,
-    work: f64,
-) -> Result<Option<(Tilt, u64)>, Error> {
-    const FEWEST_RUNS: f64 = 2000.0;
-    let alpha = options.settings(task.question)?.alpha;
-    let with_runs = |tilt: Tilt| {
-        let spread = tilt.relative_variance;
-        let wanted =
-            Confidence::new(alpha).samples_for_mean(spread, 1.0 + spread, USUAL_WIDTH / 4.0);
-        let runs = wanted.min(work / 2.0 / tilt.run_cost).max(FEWEST_RUNS);
-        (tilt, runs as u64)
-    };
-    Ok(rare::learn(task, options, (work / 2.0) as u64)?.map(with_runs))
+/// A tilt that leads one attacker to a `when` condition.
+pub(crate) struct Guide {
+    /// Its index in the model.
+    pub attacker: usize,
+    /// The caller's number for the condition.
+    pub subject: usize,
+    pub tilt: Tilt,
+    /// So many runs under it are well within the usual width, as far as the work allows.
+    pub runs: u64,
+}
+
+impl Guide {
+    /// For the task's question. Finding it and taking its runs take about `work` nanoseconds together. `None` if no run
+    /// was found that meets the condition.
+    pub fn learn(
+        task: Task<'_>,
+        options: &Estimate,
+        subject: usize,
+        work: f64,
+    ) -> Result<Option<Self>, Error> {
+        const FEWEST_RUNS: f64 = 2000.0;
+        let alpha = options.settings(task.question)?.alpha;
+        let with_runs = |tilt: Tilt| {
+            let spread = tilt.relative_variance;
+            let wanted =
+                Confidence::new(alpha).samples_for_mean(spread, 1.0 + spread, USUAL_WIDTH / 4.0);
+            let runs = wanted.min(work / 2.0 / tilt.run_cost).max(FEWEST_RUNS) as u64;
+            Self { attacker: task.machine.attacker_index, subject, tilt, runs }
+        };
+        Ok(rare::learn(task, options, (work / 2.0) as u64)?.map(with_runs))
+    }
+
+    /// One for each attacker and subject, from those that were learned in several scenarios.
+    pub fn blended(mut guides: Vec<Self>) -> Vec<Self> {
+        guides.arrange_by_key(|guide| (guide.attacker, guide.subject));
+        let alike = guides.chunk_by(|a, b| (a.attacker, a.subject) == (b.attacker, b.subject));
+        let blend = |all: &[Self]| Self {
+            tilt: Tilt::blend(&Vec::from_iter(all.iter().map(|guide| guide.tilt.clone()))),
+            runs: all.iter().map(|guide| guide.runs).max().unwrap_or(0),
+            ..all[0]
+        };
+        alike.map(blend).collect()
+    }
 }

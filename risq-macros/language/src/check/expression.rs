@@ -83,6 +83,7 @@ impl Checker<'_> {
             Term::Call(function, name) => self.call(*function, name, scope),
             Term::Steps(place) => self.steps(*place, scope),
             Term::Ending(name) => self.ending(name, scope, false),
+            Term::Draw(_) => unreachable!("a loss is parted from its draws first"),
         });
         Some(terms.collect::<Vec<_>>()).filter(|exprs| exprs.len() == expression.terms.len())
     }

@@ -8,6 +8,7 @@ mod cycles;
 mod declarations;
 mod diagram;
 mod expression;
+mod loss;
 mod names;
 mod risk;
 mod time;

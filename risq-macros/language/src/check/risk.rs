@@ -1,4 +1,4 @@
-//! What decisions rest on: success probabilities, tries, optional defences, guesses, campaigns and losses.
+//! What decisions rest on: success probabilities, tries, optional defences, guesses and campaigns.
 
 use super::expression::Scope;
 use super::names::Names;
@@ -81,17 +81,6 @@ impl Checker<'_> {
             listed.add_once(name, (), "has two campaign rates", self.errors);
             if let Some(attacker) = self.active_attacker(name, "campaign rates") {
                 self.model.attackers[attacker].campaign_rate = Some(rate);
-            }
-        }
-    }
-
-    fn losses(&mut self) {
-        let mut listed = Names::default();
-        for (name, written) in &self.syntax.losses {
-            let loss = written.map(|number| self.expression(number, Scope::Constant("a loss")));
-            listed.add_once(name, (), "has two losses", self.errors);
-            if let Some(attack) = self.attack(name, "only attacks cause a loss") {
-                self.model.nodes[attack].loss = Some(loss);
             }
         }
     }

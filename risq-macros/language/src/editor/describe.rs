@@ -95,8 +95,8 @@ impl Survey {
         for attribute in &syntax.attributes {
             facts.extend(self.values(&markup.text(&attribute.name.text), &attribute.values, node));
         }
-        let losses = syntax.losses.iter().filter(|(name, _)| is_it(name));
-        facts.extend(losses.map(|(_, loss)| format!("loss: {}", self.distribution(loss))));
+        let losses = syntax.losses.iter().filter(|loss| is_it(&loss.name));
+        facts.extend(losses.map(|loss| format!("loss: {}", self.number(&loss.value))));
         facts
     }
 

@@ -159,6 +159,10 @@ fn mean(graph: &mut OpGraph, distribution: Distribution<OpId>) -> OpId {
             let sum = graph.arithmetic(Add, ends, middle);
             with(graph, Divide, sum, 6.0)
         }
+        Distribution::Beta([a, b]) => {
+            let sum = graph.arithmetic(Add, a, b);
+            graph.arithmetic(Divide, a, sum)
+        }
         Distribution::Lognormal([low, high]) => {
             let ratio = graph.arithmetic(Divide, high, low);
             let root = with(graph, Power, ratio, EXPONENT);

@@ -10,6 +10,7 @@ pub use time::{Duration, Units};
 
 use crate::distribution::Distribution;
 use crate::expr::{Expr, ExprId, Written};
+use crate::loss::Loss;
 use attacker::lists;
 use std::ops::Range;
 
@@ -101,7 +102,7 @@ pub struct Node {
     /// Countermeasures only: the chance that it ends the campaign when it is triggered.
     pub eviction: Option<ExprId>,
     /// Attacks only: what it costs the defender when it succeeds.
-    pub loss: Option<Distribution<ExprId>>,
+    pub loss: Option<Loss>,
     /// Defensive nodes only: whether it is absent unless a scenario brings it in.
     pub is_optional: bool,
 }

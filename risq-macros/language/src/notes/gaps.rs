@@ -92,15 +92,17 @@ fn idle_attackers(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
 
 fn stray_defaults(syntax: &Syntax, model: &Model, notes: &mut Diagnostics) {
     for (written, parameter) in syntax.parameters.iter().zip(&model.parameters) {
-        if let Some(Distribution::Uniform([low, high]) | Distribution::Pert([low, _, high])) =
-            parameter.guess
+        if let Some(
+            guess @ (Distribution::Uniform(_) | Distribution::Pert(_) | Distribution::Beta(_)),
+        ) = parameter.guess
+            && let [low, high] = guess.ends()
             && !(low..=high).contains(&parameter.default)
         {
             let message =
                 format!("the default of `{}` lies outside its distribution", written.name.text);
             notes.push(
                 Diagnostic::new(written.value.place, message)
-                    .help("`sensitivity` uses the distribution, and all else the default"),
+                    .help("`sensitivity` and the loss over the guesses use the distribution, and all else the default"),
             );
         }
     }

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::model::{Combiner, Gate};
 use crate::syntax::{Assignment, Attribute, Chance, Edge, Effectiveness, Expression, Name};
 
-const SHAPES: [&str; 4] = ["uniform", "pert", "lognormal", "exponential"];
+pub(super) const SHAPES: [&str; 5] = ["uniform", "pert", "lognormal", "exponential", "beta"];
 
 impl Parser<'_> {
     /// `name = number`.
@@ -57,12 +57,6 @@ impl Parser<'_> {
         Ok((Assignment { name, value }, guess))
     }
 
-    pub(super) fn loss(&mut self) -> Parsed<(Name, Distribution<Expression>)> {
-        let attack = self.name(Role::ATTACK)?;
-        self.expect("=")?;
-        Ok((attack, self.number_or_distribution()?))
-    }
-
     pub(super) fn number_or_distribution(&mut self) -> Parsed<Distribution<Expression>> {
         self.offer("", &SHAPES);
         let is_call = self.token.kind == Kind::Word && self.second().text == "(";
@@ -72,7 +66,7 @@ impl Parser<'_> {
         Ok(Distribution::Fixed(self.number()?))
     }
 
-    fn distribution(&mut self) -> Parsed<Distribution<Expression>> {
+    pub(super) fn distribution(&mut self) -> Parsed<Distribution<Expression>> {
         let start = self.token.place;
         let shape = self.choice(&SHAPES)?;
         let numbers = self.list(["(", ")"], Self::argument_number)?;
@@ -84,6 +78,7 @@ impl Parser<'_> {
             "exponential" => {
                 (numbers.try_into().ok().map(Distribution::Exponential), "exponential(mean)")
             }
+            "beta" => (numbers.try_into().ok().map(Distribution::Beta), "beta(a, b)"),
             _ => (numbers.try_into().ok().map(Distribution::Lognormal), "lognormal(low, high)"),
         };
         distribution.ok_or_else(|| {

@@ -79,7 +79,7 @@ const BLOCKS: [(&str, bool, Content); 27] = [
     ("campaign rates", false, |p, t, s| {
         s.campaign_rates = p.items(t, |p| p.assignment(Role::ATTACKER))
     }),
-    ("losses", false, |p, t, s| s.losses = p.items(t, Parser::loss)),
+    ("losses", false, |p, t, s| s.losses = p.items(t, |p| p.assignment(Role::ATTACK))),
     ("attributes", true, |p, t, s| s.attributes = p.items(t, Parser::attribute)),
     ("quantitative constraints", false, |p, t, s| s.constraints = p.items(t, Parser::condition)),
     ("actions", true, |p, t, s| s.actions = p.items(t, |p| p.name(Role::ACTION.declared()))),

@@ -68,6 +68,7 @@ impl Role {
             "attacker behaviour" | "quantitative constraints" | "action constraints" => {
                 &[Parameter, Variable]
             }
+            "losses" => &[Parameter, Defence, Countermeasure],
             _ => &[Parameter],
         };
         Self::new("a number", sorts)

@@ -12,6 +12,7 @@
 mod budgets;
 mod diagram;
 mod effort;
+mod endings;
 mod find;
 mod improve;
 mod independent;
@@ -31,7 +32,9 @@ mod strategies;
 mod tabulate;
 mod thumb;
 
+pub use endings::endings;
 pub use pursuit::{exact, solved_pursuer};
 pub use sampled::{estimate, pursuer};
 pub use solved::{solved_best_player, solved_player, worth_of_reaching};
+pub use strategies::parameters_read;
 pub use strategies::{Strategies, THOROUGH};

@@ -8,6 +8,7 @@ use crate::core::machine::Machine;
 use crate::core::question::Question;
 use foldhash::HashMap;
 use risq_language::binding::Binding;
+use risq_language::expr::Expr;
 use risq_language::program::{Op, reachable};
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -175,11 +176,22 @@ pub(super) fn target_of(machine: &Machine, question: &Question) -> Option<Target
     machine.attacker().follows_diagram.then_some(Target::Condition(condition))
 }
 
-fn parameters_read(machine: &Machine) -> Arc<[bool]> {
+/// By parameter, whether it bears on the steps or the goals of the machine's attacker.
+pub fn parameters_read(machine: &Machine) -> Arc<[bool]> {
     let model = machine.model();
     let program = machine.program();
-    // Worths are no operations, so with stated goals any parameter may count.
-    let mut is_read = vec![machine.attacker().goals.is_some(); model.parameters.len()];
+    let mut is_read = vec![false; model.parameters.len()];
+    // Worths are no operations.
+    let mut worths =
+        Vec::from_iter(machine.attacker().goals.iter().flatten().map(|goal| goal.worth));
+    while let Some(expr) = worths.pop() {
+        match model.exprs[expr] {
+            Expr::Parameter(parameter) => is_read[parameter] = true,
+            Expr::Negate(operand) => worths.push(operand),
+            Expr::Arithmetic(_, left, right) => worths.extend([left, right]),
+            _ => {}
+        }
+    }
     let of_commands = machine.behaviour().commands.iter().flat_map(|command| {
         [command.guard, command.weight, command.fits]
             .into_iter()

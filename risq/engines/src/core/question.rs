@@ -121,6 +121,13 @@ impl Measure {
     }
 }
 
+impl std::fmt::Debug for Question {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let condition = self.condition().map(|condition| &condition.name);
+        formatter.debug_struct("Question").field("condition", &condition).finish_non_exhaustive()
+    }
+}
+
 impl Question {
     /// The model's own query at this index.
     pub fn own(executable: &Executable, index: usize) -> Self {

@@ -21,6 +21,7 @@ pub enum Variate {
     Pert { least: f64, width: f64, shape: Arc<Pert> },
     Lognormal { centre: f64, spread: f64 },
     Exponential { mean: f64 },
+    Beta([f64; 2]),
 }
 
 /// A beta distribution, drawn by rejection from the cells of a grid that cover its density. Most cells lie wholly under
@@ -65,6 +66,29 @@ pub fn normal(random: &mut ChaCha8Rng) -> f64 {
     (2.0 * exponential(random)).sqrt() * cos(TAU * uniform(random))
 }
 
+/// By Marsaglia and Tsang's method, for a shape of 1 or more.
+pub fn gamma(shape: f64, random: &mut ChaCha8Rng) -> f64 {
+    let centre = shape - 1.0 / 3.0;
+    loop {
+        let score = normal(random);
+        let root = 1.0 + score / (9.0 * centre).sqrt();
+        let cube = root * root * root;
+        if cube > 0.0
+            && -exponential(random) < score * score / 2.0 + centre * (1.0 - cube + log(cube))
+        {
+            return centre * cube;
+        }
+    }
+}
+
+/// From the ratio of two gamma numbers. Those of small shapes can be too small for a number, so it takes their logarithms.
+#[inline(never)]
+pub fn beta(shapes: [f64; 2], random: &mut ChaCha8Rng) -> f64 {
+    let [first, second] =
+        shapes.map(|shape| log(gamma(shape + 1.0, random)) - exponential(random) / shape);
+    1.0 / (1.0 + exp(second - first))
+}
+
 impl Variate {
     /// `others` lend their tables, since a model's durations often have one shape, and few tables stay in the cache.
     pub fn new(distribution: Distribution<f64>, others: &[Self]) -> Self {
@@ -91,6 +115,7 @@ impl Variate {
                 Self::Lognormal { centre, spread }
             }
             Distribution::Exponential([mean]) => Self::Exponential { mean },
+            Distribution::Beta(shapes) => Self::Beta(shapes),
         }
     }
 
@@ -101,6 +126,7 @@ impl Variate {
             Self::Pert { least, width, shape } => least + width * shape.draw(random),
             Self::Lognormal { centre, spread } => exp(centre + spread * normal(random)),
             Self::Exponential { mean } => mean * exponential(random),
+            Self::Beta(shapes) => beta(*shapes, random),
         }
     }
 }

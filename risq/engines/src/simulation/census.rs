@@ -147,19 +147,20 @@ pub fn routes(
     Ok(census)
 }
 
-/// Whole runs, by which of `attacks` became active in them. The question's properties are those attacks' activity.
-/// Runs with none of them are in no group. Stages of different numbers are independent.
+/// Whole runs, by which attacks among `nodes` became active in them, and which of the others are active at their end. The
+/// question's properties are those nodes' activity. Runs with none of the attacks are in no group. Stages of different numbers are independent.
 pub fn campaigns(
     task: Task<'_>,
     options: &Estimate,
     stage: u16,
     runs: u64,
-    attacks: &[usize],
+    nodes: &[usize],
 ) -> Result<Census, Error> {
     let Task { machine, question, .. } = task;
     let sampler = Sampler::new(task, options)?;
     let mut census = Census::default();
-    let is_watched = |attack: &usize| attacks.binary_search(attack).is_ok();
+    let attacks = nodes.partition_point(|&node| machine.model().is_attack(node));
+    let is_watched = |attack: &usize| nodes.binary_search(attack).is_ok();
     // An attack that can be lost again may leave no trace in the last state.
     let can_be_lost = machine
         .attacker()
@@ -168,7 +169,7 @@ pub fn campaigns(
         .any(|each| matches!(&each.action, Action::Remove(attack) if is_watched(attack)));
     let keeping = if can_be_lost { Keeping::Commands } else { Keeping::States };
     sampler.gather(stage, runs, keeping, &mut census, &|Runs { batch, random, lookahead }| {
-        sampler.observer.run_out(batch, random, lookahead)?;
+        sampler.observer.run_out(batch, random, lookahead, attacks)?;
         let mut sets = vec![Vec::new(); batch.runs()];
         let records =
             batch.record.iter().flat_map(|all| batch.ids.iter().map(|&id| &all[usize::from(id)]));
@@ -182,13 +183,14 @@ pub fn campaigns(
             });
             set.extend(std::collections::BTreeSet::from_iter(gained.filter(is_watched)));
         }
-        for (&attack, measure) in attacks.iter().zip(&question.measures) {
-            if !can_be_lost && !machine.is_active(attack, &machine.initial) {
+        for (&node, measure) in nodes.iter().zip(&question.measures) {
+            let is_attack = machine.model().is_attack(node);
+            if !is_attack || !can_be_lost && !machine.is_active(node, &machine.initial) {
                 let values = batch.values(&measure.probe, 0, sets.len());
                 sets.iter_mut()
                     .zip(values)
-                    .filter(|(_, value)| **value != 0.0)
-                    .for_each(|(set, _)| set.push(attack));
+                    .filter(|(set, value)| **value != 0.0 && (is_attack || !set.is_empty()))
+                    .for_each(|(set, _)| set.push(node));
             }
         }
         let harmful = sets.into_iter().enumerate().filter(|(_, nodes)| !nodes.is_empty());

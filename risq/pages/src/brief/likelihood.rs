@@ -1,173 +1,222 @@
-//! The brief's parts on how likely the goal is, how soon it comes, and how it is reached.
+//! The brief's parts on how likely each goal is, and how soon it comes.
 
-use super::wording::{self, BoardNames, percent};
+use super::wording::{self, Amounts, BoardNames};
+use super::{Part, named_goal};
 use crate::draw::plot::decisions::{Room, over_time};
-use crate::draw::sketch;
-use crate::{Optimum, Outcome};
-use risq_engines::core::arrange::Arrange;
 use risq_engines::core::words::{counted, grouped_digits};
-use risq_studies::assessment::{Assessment, AttackerChances};
+use risq_studies::assessment::{Assessment, Chance, Conduct, Threat};
 use risq_studies::findings::Bounded;
+use risq_studies::money::Money;
 use risq_studies::render::html::{Html, bar, element, note, table};
 
-const ROUTES: usize = 3;
-/// The characters that one route may take.
-const ROUTE_ROOM: usize = 190;
-/// A larger diagram cannot be read at this size.
-const MOST_NODES_DRAWN: usize = 30;
+/// The rows that the table has room for.
+const MOST_THREATS: usize = 8;
 
-fn chance(outcome: &Outcome) -> Bounded {
-    Bounded::of_first_row(outcome).unwrap_or_default()
+/// The chance of a strategy that is not proved best is only a lower bound.
+pub fn figure(chance: Chance) -> String {
+    let is_bound =
+        chance.ceiling.is_some() && !chance.bounded.is_unseen() && chance.bounded.value < 0.995;
+    format!("{}{}", if is_bound { "at least " } else { "" }, wording::chance(chance.bounded))
 }
 
-/// The attacker who is likeliest to succeed.
-fn worst(assessment: &Assessment) -> Option<&AttackerChances> {
-    assessment
-        .attackers
-        .iter()
-        .max_by(|a, b| chance(&a.as_modelled).value.total_cmp(&chance(&b.as_modelled).value))
+pub fn yearly(assessment: &Assessment, goal: usize) -> Option<Bounded> {
+    let name = &assessment.machine.model().nodes[goal].name.text;
+    let chances = assessment.year.as_ref()?.annual().yearly_chance;
+    chances.iter().find(|(own, _)| own == name).map(|&(_, chance)| chance)
 }
 
-/// `attackers` is how many were asked about.
-pub fn chances(assessment: &Assessment, board: &BoardNames, attackers: usize) -> Option<Html> {
-    let model = assessment.machine.model();
-    let name = wording::name(&model.nodes[assessment.goal].name);
-    let outcome = if model.is_attack(assessment.goal) {
-        format!("“{name}”")
-    } else {
-        format!("the defeat of “{name}”")
-    };
-    let Some(worst) = worst(assessment) else {
+/// The attacker as the subject of a sentence, with what follows `before` it.
+pub fn who(assessment: &Assessment, board: &BoardNames, threat: &Threat) -> String {
+    let name = &assessment.machine.model().attackers[threat.aim.attacker].name;
+    match &*name.text {
+        "Attacker" if name.title.is_empty() => "the attacker".to_owned(),
+        own => format!("“{}”", board.show(own)),
+    }
+}
+
+pub fn chances(assessment: &Assessment, board: &BoardNames) -> Option<Part> {
+    let outcome = named_goal(assessment, assessment.goal);
+    let Some(first) = assessment.threats.first() else {
         return without_numbers(assessment, &outcome);
     };
-    let who = |chances: &AttackerChances| board.show(&model.attackers[chances.attacker].name.text);
-    let smart = |chances: &AttackerChances| {
-        // The attacker as modelled is one strategy too.
-        let optimal = chances.optimal.as_ref().filter(|optimal| !chance(optimal).is_unseen())?;
-        Some((
-            chance(optimal).value.max(chance(&chances.as_modelled).value),
-            if optimal.optimum == Some(Optimum::LowerBound) { "at least " } else { "" },
-        ))
+    let by = who(assessment, board, first);
+    let rivals =
+        assessment.threats.iter().filter(|threat| threat.aim.goal == assessment.goal).count();
+    let campaign = |words: String| match first.chance {
+        unseen if unseen.bounded.is_unseen() => {
+            Html::from(format!("The chance that one campaign by {by} {words} is "))
+        }
+        _ => Html::from(format!("One campaign by {by} {words} with a chance of ")),
     };
-    let by = if model.attackers.len() > 1 { format!(" by {}", who(worst)) } else { String::new() };
-    let unproved =
-        worst.optimal.as_ref().filter(|optimal| optimal.optimum == Some(Optimum::LowerBound));
-    let worth = |optimal: &Outcome| optimal.goals.first().map_or(1.0, |&(_, worth)| worth);
-    let ceiling = unproved
-        .and_then(|optimal| Some(optimal.ceiling? / worth(optimal)))
-        .filter(|&ceiling| ceiling < 1.0);
-    let ceiling =
-        ceiling.map(|ceiling| format!(", and at most {}", percent(ceiling))).unwrap_or_default();
-    let smartly = smart(worst)
-        .map(|(value, bound)| {
-            format!(" If the attacker chooses well, it is {bound}{}{ceiling}.", percent(value))
-        })
-        .unwrap_or_default();
-    // If no run succeeded, all that is known is how large the chance could be.
-    let figure = |chances: &AttackerChances| match chance(&chances.as_modelled) {
-        unseen if unseen.is_unseen() => (unseen.high, "at most "),
-        seen => (seen.value, ""),
+    let (lead, more) = match yearly(assessment, assessment.goal) {
+        Some(chance) => {
+            let all = if rivals > 1 { ", from all attackers together," } else { "" };
+            let lead = Html::from(format!("The chance of {outcome} in a year{all} is "))
+                + element("b", wording::chance(chance))
+                + ".";
+            (lead, campaign("gets there".to_owned()) + figure(first.chance) + ". ")
+        }
+        None => (
+            campaign(format!("ends in {outcome}")) + element("b", figure(first.chance)) + ".",
+            Html::default(),
+        ),
     };
-    let (value, bound) = figure(worst);
-    let known = if bound.is_empty() { "a chance" } else { "an unknown chance," };
-    let lead = Html::from(format!("One campaign{by} ends in {outcome} with {known} of {bound}"))
-        + element("b", percent(value))
-        + "."
-        + smartly;
-    let cell = |value: f64, prefix: &str| {
-        element("span class=value", bar(value) + prefix + percent(value))
+    let details = element("p", more + conduct(first, &by));
+    let has_table = assessment.threats.len() > 1;
+    let table = if has_table { threats(assessment, board, MOST_THREATS) } else { Html::default() };
+    Some(Part {
+        details: details + table + note(method(assessment, board)),
+        ..Part::new("section id=likelihood", "How likely is it?", lead)
+    })
+}
+
+/// What the figure takes the attacker to do, and what it would be otherwise.
+fn conduct(threat: &Threat, by: &str) -> String {
+    let at_most = |chance: Chance| match chance.ceiling.filter(|&ceiling| ceiling < 0.95) {
+        Some(ceiling) => format!(" No plan could do better than {}.", wording::bound(ceiling)),
+        None => String::new(),
     };
-    let row = |chances: &AttackerChances| {
-        let (value, bound) = figure(chances);
-        vec![
-            who(chances).into(),
-            cell(value, bound),
-            smart(chances).map(|(value, bound)| cell(value, bound)).unwrap_or_default(),
-        ]
+    let otherwise = |words: &str| {
+        threat
+            .aside
+            .map(|aside| format!("; {words} it would be {}", figure(aside)))
+            .unwrap_or_default()
     };
-    let rows = table(
-        ["Attacker", "Acting as modelled", "Choosing well"].map(Html::from).into(),
-        assessment.attackers.iter().map(row).collect(),
-    );
-    let all = assessment
-        .attackers
-        .iter()
-        .flat_map(|chances| [&chances.as_modelled].into_iter().chain(&chances.optimal));
-    let error = all
-        .filter(|outcome| outcome.runs.is_some())
-        .map(chance)
-        .map(|each| (each.high - each.value).max(each.value - each.low))
-        .reduce(f64::max);
-    let method =
-        error.map_or("These are exact for the numbers in the model.".to_owned(), |error| {
+    match threat.conduct {
+        Conduct::Best => format!(
+            "That is if {by} chooses its moves well{}.{}",
+            otherwise("at random"),
+            at_most(threat.chance)
+        ),
+        Conduct::Random | Conduct::Written => {
+            let how = if threat.conduct == Conduct::Random {
+                "at random, as the model says"
+            } else {
+                "as the model describes"
+            };
             format!(
-                "Sampling error alone is within {} percentage points.",
-                (1000.0 * error).ceil() / 10.0
+                "That is if {by} acts {how}{}.{}",
+                otherwise("choosing well"),
+                threat.aside.map(at_most).unwrap_or_default()
             )
-        });
-    let left_out = attackers - assessment.attackers.len();
-    let more = if left_out > 0 {
-        format!(" {left_out} more attackers are not shown.")
-    } else {
-        String::new()
-    };
-    Some(element(
-        "section id=likelihood",
-        element("h2", "How likely is it?")
-            + element(
-                "div class=columns",
-                element("div", element("p class=lead", lead))
-                    + element("div", rows + note(method + &more)),
-            ),
-    ))
+        }
+        Conduct::Indifferent => {
+            format!("It makes no difference in which order {by} tries its moves.")
+        }
+    }
 }
 
-/// For the attacker of the headline.
-pub fn how_soon(assessment: &Assessment, board: &BoardNames) -> Option<Html> {
+/// A row for each attacker and goal, up to `most`. Every goal gets its first row before any gets a second.
+pub fn threats(assessment: &Assessment, board: &BoardNames, most: usize) -> Html {
     let model = assessment.machine.model();
-    let worst = worst(assessment)?;
-    let timeline = worst.timeline.as_ref()?;
-    let unit = model.units.time.as_deref().map(|unit| wording::clipped(unit, 20));
-    let by = match model.attackers.len() {
-        1 => String::new(),
-        _ => format!(" by {}", board.show(&model.attackers[worst.attacker].name.text)),
+    let all = &assessment.threats;
+    let opens = |place: usize| place == 0 || all[place - 1].aim.goal != all[place].aim.goal;
+    let mut shown = Vec::from_iter(0..all.len());
+    shown.sort_by_key(|&place| !opens(place));
+    shown.truncate(most);
+    shown.sort_unstable();
+    let has_year = assessment.year.is_some();
+    let has_aside = shown.iter().any(|&place| all[place].aside.is_some());
+    let valued =
+        |chance: Bounded, text: String| element("span class=value", bar(chance.value) + text);
+    let row = |&place: &usize| {
+        let threat = &all[place];
+        let goal = threat.aim.goal;
+        let name = wording::name(&model.nodes[goal].name);
+        let name = if model.is_attack(goal) { name } else { format!("Defeat of {name}") };
+        let mut cells = vec![if opens(place) { name.into() } else { Html::default() }];
+        let yearly = yearly(assessment, goal).filter(|_| opens(place));
+        cells.extend(
+            has_year
+                .then(|| yearly.map(|own| valued(own, wording::chance(own))).unwrap_or_default()),
+        );
+        cells.push(board.show(&model.attackers[threat.aim.attacker].name.text).into());
+        cells.push(valued(threat.chance.bounded, figure(threat.chance)));
+        let how = if threat.conduct == Conduct::Best { "at random" } else { "choosing well" };
+        let aside = threat
+            .aside
+            .map(|aside| element("span class=aside", format!("{} {how}", figure(aside))));
+        cells.extend(has_aside.then(|| aside.unwrap_or_default()));
+        cells
     };
-    let median = timeline.median.filter(|_| !timeline.curve.is_empty()).map(|median| {
-        let time =
-            format!("{} {}", wording::amount(median), unit.as_deref().unwrap_or("units of time"));
-        element(
-            "p class=lead",
-            Html::from(format!("Half of the successful campaigns{by} take no more than "))
-                + element("b", time)
-                + ".",
-        )
+    let headings = [
+        Some("Goal"),
+        has_year.then_some("Chance a year"),
+        Some("Attacker"),
+        Some("Chance in one campaign"),
+        has_aside.then_some("Otherwise"),
+    ];
+    let hidden = (0..all.len()).filter(|place| !shown.contains(place));
+    let greatest = hidden.map(|place| all[place].chance.bounded.high).reduce(f64::max);
+    let left_out = greatest.map(|greatest| {
+        let count = counted((all.len() - shown.len()) as u64, "lesser pair");
+        format!("There is no room for {count} of an attacker and a goal, none above {} in one campaign.", wording::bound(greatest))
     });
-    let evicted = timeline.evicted.map(|share| {
-        let share = if share.is_unseen() {
-            format!("at most {}", percent(share.high))
-        } else {
-            percent(share.value)
-        };
-        element(
-            "p",
-            format!("Our response throws the attacker out in {share} of all campaigns{by}."),
-        )
-    });
-    let text = median.into_iter().chain(evicted).reduce(|all, more| all + more)?;
-    let plot = || {
-        element(
-            "figure",
-            Html::trusted(over_time(&[(String::new(), timeline)], unit.as_deref(), Room::Brief)),
-        )
-    };
-    let plot = if timeline.curve.is_empty() { Html::default() } else { plot() };
-    Some(element(
-        "section id=time",
-        element("h2", "How soon?") + element("div class=columns", element("div", text) + plot),
-    ))
+    table(headings.into_iter().flatten().map(Html::from).collect(), shown.iter().map(row).collect())
+        + note(left_out.unwrap_or_default())
 }
 
-fn without_numbers(assessment: &Assessment, outcome: &str) -> Option<Html> {
+fn method(assessment: &Assessment, board: &BoardNames) -> String {
+    let model = assessment.machine.model();
+    let all = || assessment.threats.iter().flat_map(|threat| threat.side_by_side()).flatten();
+    let error = all().filter(|chance| chance.runs.is_some()).map(|chance| chance.bounded);
+    let error =
+        error.map(|each| (each.high - each.value).max(each.value - each.low)).reduce(f64::max);
+    let has_rates = assessment.year.is_some();
+    let idle = assessment.threats.iter().map(|threat| &model.attackers[threat.aim.attacker]);
+    let idle = std::collections::BTreeSet::from_iter(
+        idle.filter(|each| has_rates && each.campaign_rate.is_none()).map(|each| &each.name.text),
+    );
+    let sentences = [
+        assessment.year.as_ref().and_then(|year| year.over_guesses.as_ref()).map(|_| {
+            "Chances a year allow for the range of each guess in the model; those in one campaign take each at its usual value.".to_owned()
+        }),
+        (!idle.is_empty()).then(|| format!("No number of campaigns a year is known for {}, so the year leaves that out.", board.list(idle, 80))),
+        match error {
+            None if all().any(|chance| chance.ceiling.is_some()) => None,
+            None => Some("The chances in one campaign are exact for the numbers in the model.".to_owned()),
+            Some(..0.0005) => Some("Chances in one campaign come from simulation, and show the digits that it settles.".to_owned()),
+            Some(error) => Some(format!("In one campaign’s chance, sampling error alone is within {} percentage points.", (1000.0 * error).ceil() / 10.0)),
+        },
+        (assessment.unexamined > 0).then(|| format!("{} of an attacker and a goal went unexamined.", counted(assessment.unexamined as u64, "more pair"))),
+    ];
+    Vec::from_iter(sentences.into_iter().flatten()).join(" ")
+}
+
+/// For the threat that leads.
+pub fn how_soon(assessment: &Assessment, board: &BoardNames) -> Option<Part> {
+    let first = assessment.threats.first()?;
+    let timeline = first.timeline.as_ref()?;
+    let unit = assessment.machine.model().units.time.as_deref();
+    let by = who(assessment, board, first);
+    let median = timeline.median.filter(|_| !timeline.curve.is_empty()).map(|median| {
+        let time = format!(
+            "{} {}",
+            Amounts(&Money::default()).about(median),
+            unit.unwrap_or("units of time")
+        );
+        let goal = named_goal(assessment, assessment.goal);
+        Html::from(format!("Where {by} gets to {goal}, half of the time it takes no more than "))
+            + element("b", time)
+            + "."
+    });
+    let evicted = timeline.evicted.map(|share| match share.is_unseen() {
+        true => format!(
+            "Our response throws {by} out in at most {} of its campaigns.",
+            wording::bound(share.high)
+        ),
+        false => {
+            format!("Our response throws {by} out in {} of its campaigns.", wording::chance(share))
+        }
+    });
+    let mut sentences = median.into_iter().chain(evicted.map(Html::from));
+    let part = Part::new("section id=time", "How soon?", sentences.next()?);
+    let plot = (!timeline.curve.is_empty())
+        .then(|| over_time(&[(String::new(), timeline)], unit, Room::Brief));
+    Some(Part { details: sentences.map(|sentence| element("p", sentence)).collect(), plot, ..part })
+}
+
+fn without_numbers(assessment: &Assessment, outcome: &str) -> Option<Part> {
     let attacks = assessment.attacks.as_ref()?;
     let count = if attacks.count.len() > 18 {
         format!("over 10 to the power {}", attacks.count.len() - 1)
@@ -190,90 +239,8 @@ fn without_numbers(assessment: &Assessment, outcome: &str) -> Option<Html> {
         }
     };
     let caveat = "The model does not say how likely any step is, so this page gives no probability. It takes every step to be possible.";
-    Some(element(
-        "section id=likelihood",
-        element("h2", "Can it happen?") + element("p class=lead", lead) + element("p", caveat),
-    ))
-}
-
-pub fn routes(assessment: &Assessment, board: &BoardNames) -> Option<Html> {
-    let model = assessment.machine.model();
-    let rank: std::collections::HashMap<&str, usize> = model
-        .children_first
-        .iter()
-        .enumerate()
-        .map(|(rank, &node)| (&*model.nodes[node].name.text, rank))
-        .collect();
-    let in_order = |names: &[String], separator: &str| {
-        let goal = &model.nodes[assessment.goal].name.text;
-        let mut names =
-            Vec::from_iter(names.iter().filter(|&name| name != goal || names.len() == 1));
-        names.arrange_by_key(|name| rank.get(name.as_str()));
-        board.joined(names, separator, ROUTE_ROOM)
-    };
-    let item = |figure: String, steps: String| {
-        element("li", element("b", figure) + element("span", steps))
-    };
-    let (heading, items, remark): (_, Html, _) = match (
-        assessment.routes.as_ref().filter(|routes| !routes.routes.is_empty()),
-        &assessment.attacks,
-    ) {
-        (Some(routes), _) => {
-            let who = if model.attackers.len() > 1 {
-                format!(" of {}", board.show(&routes.setting.attacker))
-            } else {
-                String::new()
-            };
-            let items = routes
-                .routes
-                .iter()
-                .take(ROUTES)
-                .map(|route| item(percent(route.share), in_order(&route.attacks, " · ")));
-            (
-                "How would it happen?",
-                items.collect(),
-                format!(
-                    "The likeliest routes, each with its share of the successful attacks{who}."
-                ),
-            )
-        }
-        (None, Some(attacks)) if !attacks.attacks.is_empty() => {
-            let figure = |steps: usize, probability: f64| {
-                if attacks.has_probabilities {
-                    percent(probability)
-                } else {
-                    counted(steps as u64, "step")
-                }
-            };
-            let items = attacks.attacks.iter().take(ROUTES).map(|attack| {
-                item(figure(attack.steps.len(), attack.probability), in_order(&attack.steps, " · "))
-            });
-            let remark = if attacks.has_probabilities {
-                "The likeliest attacks that the diagram allows, with one try at each step."
-            } else {
-                "The shortest attacks. All steps of one are needed, so stopping any step stops it."
-            };
-            ("How would it happen?", items.collect(), remark.to_owned())
-        }
-        _ => return None,
-    };
-    Some(element("section id=routes", element("h2", heading) + element("ol", items) + note(remark)))
-}
-
-/// Only where the page has room for it, and it can be read.
-pub fn diagram(assessment: &Assessment) -> Option<Html> {
-    let nodes = &assessment.machine.model().nodes;
-    let has_room = assessment.loss.is_none()
-        && assessment.purchases.is_none()
-        && assessment.spread.is_none()
-        && !assessment.machine.model().is_timed();
-    let route = assessment.routes.as_ref().and_then(|routes| Some(&routes.routes.first()?.attacks));
-    let first = route.or_else(|| Some(&assessment.attacks.as_ref()?.attacks.first()?.steps));
-    let marked = Vec::from_iter(
-        (0..nodes.len())
-            .filter(|&node| first.is_some_and(|names| names.contains(&nodes[node].name.text))),
-    );
-    let draw = || sketch(&assessment.machine, &marked, |node| wording::name(&nodes[node].name)).svg;
-    (has_room && nodes.len() <= MOST_NODES_DRAWN)
-        .then(|| element("figure id=diagram", Html::trusted(draw())))
+    Some(Part {
+        details: element("p", caveat),
+        ..Part::new("section id=likelihood", "Can it happen?", lead)
+    })
 }

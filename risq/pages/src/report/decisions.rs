@@ -5,18 +5,20 @@ use super::attackers::picture;
 use crate::draw::marked_image;
 use crate::draw::plot::decisions::{Room, exceedance, front, over_time, tornado};
 use risq_engines::core::words::grouped;
-use risq_studies::assessment::{Assessment, AttackerChances};
-use risq_studies::findings::Bounded;
+use risq_studies::assessment::Assessment;
 use risq_studies::render::blocks::{Block, Column, table};
 use risq_studies::render::findings::{Finding, unit};
 use risq_studies::render::html::{self, Html, element, message, note};
 use risq_studies::render::number::{Unit, significant};
 use risq_studies::render::plan;
 use risq_studies::titles::Titles;
+use std::collections::BTreeSet;
 
 /// Each marked route repeats the whole diagram, so a large one gets fewer.
 const MOST_NODES_MARKED: usize = 100;
+const MOST_ROUTES: usize = 5;
 const MOST_MARKED: usize = 3;
+const MOST_PLANS: usize = 4;
 const MOST_BARS: usize = 15;
 
 pub fn sections(assessment: &Assessment) -> Html {
@@ -32,46 +34,48 @@ pub fn sections(assessment: &Assessment) -> Html {
     if let Some(routes) = &assessment.routes {
         let heading = format!("How {} gets there", assessment.machine.attacker().name.shown());
         let picture = marked(assessment, routes.routes.iter().map(|route| &route.attacks), "Route");
-        page += section("section id=routes", &heading, routes, titles, picture);
+        let mut routes = routes.clone();
+        routes.routes.truncate(MOST_ROUTES);
+        page += section("section id=routes", &heading, &routes, titles, picture);
     }
-    for chances in &assessment.attackers {
-        page += optimal(assessment, chances, titles).unwrap_or_default();
-    }
-    if let Some(loss) = &assessment.loss {
-        let plot = figure(exceedance(loss, Room::Report));
+    page += optimal(assessment, titles).unwrap_or_default();
+    if let Some(loss) = assessment.loss() {
+        let plot = exceedance(loss, Room::Report).map(figure).unwrap_or_default();
         page += section("section id=loss", "The loss in a year", loss, titles, plot);
     }
-    if let Some(purchases) = &assessment.purchases {
+    if let Some(advice) = &assessment.advice {
+        let purchases = &advice.purchases;
         let title = format!("What money does to {}", titles.fill(&purchases.measured.objective));
-        let plot = front(purchases, title, unit(&purchases.measured).in_pictures(), Room::Report);
-        page += section("section id=defend", "What to buy", purchases, titles, figure(plot));
-    }
-    if let Some(spread) = &assessment.spread {
-        let ranked = spread.ranked().into_iter().take(MOST_BARS);
-        let bars = Vec::from_iter(ranked.map(|(name, guess)| (titles.show(name).into(), guess)));
-        let objective = titles.fill(&spread.measured.objective);
-        let title = format!("What each guess alone does to {objective}");
-        let unit = unit(&spread.measured).in_pictures();
-        let plot = match spread.is_drowned() || bars.is_empty() {
-            true => Html::default(),
-            false => figure(tornado(&bars, spread.at_defaults, &title, unit, Room::Report)),
+        let is_rough = assessment
+            .loss()
+            .is_some_and(|loss| loss.over_guesses.is_some() || !purchases.measured.solved);
+        let caveat = if is_rough {
+            "The table’s values serve to compare the sets. The answers at the top measure the loss before and after more closely."
+        } else {
+            ""
         };
-        page += section("section id=guesses", "How sure we are", spread, titles, plot);
+        let plot = note(caveat) + figure(front(advice, &title, Room::Report));
+        page += section("section id=defend", "What to buy", purchases, titles, plot);
     }
+    page += guesses(assessment, titles).unwrap_or_default();
     page + alerts(&assessment.gaps)
 }
 
 /// The failures and the warnings of these parts, each with the part that it is about.
 pub fn warnings(assessment: &Assessment) -> Vec<String> {
-    let optimal = assessment.attackers.iter().filter_map(|chances| chances.optimal.as_ref());
+    let purchases = assessment.advice.as_ref().map(|advice| &advice.purchases);
     let parts = [
         ("Routes", assessment.routes.as_ref().map(Finding::warnings)),
-        ("The loss", assessment.loss.as_ref().map(Finding::warnings)),
-        ("What to buy", assessment.purchases.as_ref().map(Finding::warnings)),
+        ("The year", assessment.year.as_ref().map(Finding::warnings)),
+        ("What to buy", purchases.map(Finding::warnings)),
         ("The guesses", assessment.spread.as_ref().map(Finding::warnings)),
     ];
-    let parts =
-        optimal.map(|outcome| ("The smart attacker", Some(&outcome.warnings[..]))).chain(parts);
+    let attackers = &assessment.machine.model().attackers;
+    let chances = assessment
+        .threats
+        .iter()
+        .map(|threat| (attackers[threat.aim.attacker].name.shown(), Some(&threat.warnings[..])));
+    let parts = chances.chain(parts);
     let doubts = parts.flat_map(|(part, warnings)| {
         warnings.into_iter().flatten().map(move |warning| format!("{part}: {warning}"))
     });
@@ -99,12 +103,15 @@ fn section(
 
 fn how_soon(assessment: &Assessment) -> Option<Html> {
     let model = assessment.machine.model();
-    let timelines = assessment.attackers.iter().filter_map(|chances| {
-        Some((
-            model.attackers[chances.attacker].name.shown().to_owned(),
-            chances.timeline.as_ref()?,
-        ))
-    });
+    let timelines =
+        assessment.threats.iter().filter(|threat| threat.aim.goal == assessment.goal).filter_map(
+            |threat| {
+                Some((
+                    model.attackers[threat.aim.attacker].name.shown().to_owned(),
+                    threat.timeline.as_ref()?,
+                ))
+            },
+        );
     let mut timelines = Vec::from_iter(timelines);
     let runs = timelines.iter().map(|(_, timeline)| timeline.runs).min()?;
     let unit = model.units.time.as_deref();
@@ -167,22 +174,49 @@ fn marked<'a>(
     (1..).zip(lists).take(room).map(draw).collect()
 }
 
-fn optimal(assessment: &Assessment, chances: &AttackerChances, titles: &Titles) -> Option<Html> {
-    let outcome = chances.optimal.as_ref()?;
-    let model = assessment.machine.model();
-    let [usual, best] = [&chances.as_modelled, outcome].map(|outcome| {
-        Bounded::of_first_row(outcome).map(|bounded| Unit::Probability.show_bounded(bounded))
-    });
-    let who = model.attackers[chances.attacker].name.shown();
-    let goal = model.nodes[assessment.goal].name.shown();
-    let lead = format!(
-        "{goal}: {who} gets there with probability {} as modelled, and {} by choosing well.",
-        usual?, best?
+/// The plan of each of the first few attackers.
+fn optimal(assessment: &Assessment, titles: &Titles) -> Option<Html> {
+    let mut told = BTreeSet::new();
+    let strategies = assessment.threats.iter().filter_map(|threat| threat.strategy.as_ref());
+    let plans = strategies.filter(|strategy| told.insert(&strategy.attacker)).take(MOST_PLANS);
+    let plans: Html = plans
+        .map(|strategy| {
+            element("h3", titles.show(&strategy.attacker))
+                + html::render(&plan::blocks(strategy, titles))
+        })
+        .collect();
+    (!plans.is_empty())
+        .then(|| element("section id=optimal", element("h2", "If the attacker is smart") + plans))
+}
+
+/// The range is the one that the answers at the top give, so of `sensitivity` this shows only what each guess does.
+fn guesses(assessment: &Assessment, titles: &Titles) -> Option<Html> {
+    let swings = assessment.swings.as_ref()?;
+    let parameters = &assessment.machine.model().parameters;
+    let objective = titles.fill(&swings.measured.objective);
+    let range = unit(&swings.measured).show_interval(swings.range.0, swings.range.1);
+    let mut blocks = vec![Block::Lead(match swings.is_drowned {
+        true => format!(
+            "How far the guesses move {objective} is unknown, as simulation noise hides it. At least nine times in ten it lies from {range}."
+        ),
+        false => format!("Nine times in ten, {objective} lies from {range}."),
+    })];
+    let details = assessment.spread.iter().flat_map(|spread| spread.blocks(titles));
+    blocks.extend(details.filter(|block| !matches!(block, Block::Lead(_) | Block::Text(_))));
+    let names = Vec::from_iter(
+        swings
+            .guesses
+            .iter()
+            .take(MOST_BARS)
+            .map(|guess| parameters[guess.parameter].name.shown().to_owned()),
     );
-    let content = element("h2", "If the attacker is smart")
-        + element("p class=lead", lead)
-        + note(plan::meaning(outcome).unwrap_or_default())
-        + html::render(&plan::blocks(&outcome.strategy()?, titles))
-        + alerts(&outcome.warnings);
-    Some(element("section id=optimal", content))
+    let title = format!("What each guess alone does to {objective}");
+    let plot = (!swings.is_drowned)
+        .then(|| element("figure", Html::trusted(tornado(swings, &names, &title, Room::Report))));
+    let warnings = assessment.spread.as_ref().map(Finding::warnings).unwrap_or_default();
+    let content = element("h2", "How sure we are")
+        + html::render(&blocks)
+        + alerts(warnings)
+        + plot.unwrap_or_default();
+    Some(element("section id=guesses", content))
 }

@@ -2,7 +2,7 @@
 
 use super::profile::Profile;
 use super::queries::Answered;
-use super::{Engine, attackers, decisions, headlines, reproduce};
+use super::{Engine, answers, attackers, decisions, headlines, reproduce};
 use crate::Row;
 use crate::{Guarantee, Method, Parameters, Results};
 use risq_engines::core::words::counted;
@@ -31,10 +31,14 @@ pub fn write(
     let mut warnings = Vec::from_iter(interruption.clone());
     warnings.extend(self::warnings(plan, results));
     warnings.extend(assessment.into_iter().flat_map(decisions::warnings));
-    let summary = headlines::cards(&queries, &Titles::of(&plan.executable.model))
-        + reading_guide(results)
-        + alerts(plan, results, interruption, warnings.len());
-    let sections = element("section id=headlines", summary)
+    let heading = if queries.is_empty() { "" } else { "The model’s own queries" };
+    let summary = optional("h2", heading)
+        + headlines::cards(&queries, &Titles::of(&plan.executable.model))
+        + reading_guide(results);
+    let sections = assessment.map(answers::opening).unwrap_or_default()
+        + alerts(plan, results, interruption, warnings.len())
+        + assessment.and_then(answers::side_by_side).unwrap_or_default()
+        + element("section id=headlines", summary)
         + queries.iter().map(Answered::html).collect::<Html>()
         + html::render(&[legend(results)])
         + attackers::diagrams(plan, profiles)
@@ -130,7 +134,7 @@ fn interruption(plan: &Plan, results: &Results, assessment: Option<&Assessment>)
 }
 
 fn alerts(plan: &Plan, results: &Results, interruption: Option<String>, warnings: usize) -> Html {
-    let no_query = "The model has no query, so this report only describes it.";
+    let no_query = "The model has no query of its own.";
     let warned = Html::from("Before you rely on these numbers, see ")
         + element("a href=#warnings", counted(warnings as u64, "warning"))
         + " below.";

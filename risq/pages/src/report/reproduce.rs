@@ -23,7 +23,7 @@ pub fn section(
 ) -> Html {
     let model = &plan.executable.model;
     let attackers = plan.attackers.iter().map(|&attacker| &model.attackers[attacker].name.text);
-    let purchases = assessment.and_then(|assessment| assessment.purchases.as_ref());
+    let purchases = assessment.and_then(|assessment| Some(&assessment.advice.as_ref()?.purchases));
     let buying = purchases.into_iter().flat_map(|purchases| {
         let budget = purchases.budget.map(|budget| option("budget", &shortest(budget)));
         [option("price", &purchases.price_attribute)].into_iter().chain(budget)

@@ -6,6 +6,7 @@
 mod market;
 mod result;
 mod select;
+mod smart;
 mod study;
 mod ties;
 

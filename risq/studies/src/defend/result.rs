@@ -1,6 +1,7 @@
 //! What `defend` returns.
 
 use crate::findings::{Bounded, Setting};
+use crate::money::Money;
 use crate::objective::Measured;
 use risq_engines::core::in_order;
 use serde::{Deserialize, Serialize};
@@ -19,12 +20,18 @@ pub struct Purchases {
     pub higher_is_better: bool,
     /// The attribute that gives the prices.
     pub price_attribute: String,
+    /// How tables and pages show prices.
+    #[serde(default, skip_serializing_if = "Money::is_plain")]
+    pub price_units: Money,
     /// The most that may be spent.
     pub budget: Option<f64>,
     /// By rising price from 0: one set for each price at which the best value improves.
     pub front: Vec<Purchase>,
     /// The last entry of `front`.
     pub best: Purchase,
+    /// The cheapest entry of `front` that the measurements cannot tell from `best`, if that is another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cheapest_alike: Option<Purchase>,
     /// Buying nothing at all, not even what is free.
     pub nothing: Purchase,
     /// Whether every affordable set was tried, or the front was proved.

@@ -129,7 +129,9 @@ pub(super) fn select(measurer: &Measurer<'_>, market: &Market<'_>) -> Result<Sel
         let equals = entrants.iter().filter(is_equal).map(|other| other.set.clone());
         (leader.set.clone(), equals.collect())
     };
-    let exact = entrants.iter().filter(|entrant| !is_sampled && entrant.latest.shortfall == 0.0);
+    let exact = entrants.iter().filter(|entrant| {
+        !is_sampled && !measurer.is_guessing() && entrant.latest.shortfall == 0.0
+    });
     let least = entrants.iter().map(|entrant| entrant.risk - CLEAR * entrant.variance().sqrt());
     Ok(Selection {
         boosts: boosts(&front),

@@ -1,27 +1,23 @@
 //! Measures the chosen sets again, on runs that had no part in choosing them, and what each defence is worth.
 
 use super::market::{Market, Set, TIE, front, toggled};
-use super::result::{AgainstOptimal, Purchase, Purchases, Worth};
+use super::result::{Purchase, Purchases, Worth};
 use super::select::{Readings, full_effort, is_allowed, read_all, risk, select, sets_to_read};
+use super::smart::{against_optimal, smart_options};
 use super::ties::alternatives;
+use crate::Error;
 use crate::attacks;
-use crate::engine::Engine;
 use crate::findings::{Bounded, Findings, for_each_scenario, was_interrupted};
+use crate::guesses::{Guesses, across};
 use crate::measurer::Measurer;
+use crate::money::Money;
 use crate::objective::{Effort, Objective, Reading, gather_warnings, shortfall_warning};
 use crate::plan::Plan;
-use crate::{Error, Estimate, Exact};
 use fixedbitset::FixedBitSet;
 use risq_engines::diagram::{Event, Structure};
 use risq_language::model::NodeKind;
 use risq_language::text::list;
 
-/// Beside an estimate, the optimal attacker is solved for only if its process is this small.
-const FEW_STATES: u64 = 200_000;
-/// The runs of a search beside an estimate.
-const SEARCH_RUNS: u64 = 8192;
-/// That search may take one of this many parts of the affordable runs, for each of its two figures.
-const SEARCH_PART: u64 = 4;
 const MOST_NAMED: usize = 12;
 
 #[derive(Clone, Debug)]
@@ -30,13 +26,22 @@ pub struct Options {
     pub price: usize,
     pub budget: Option<f64>,
     pub objective: Objective,
+    /// For the loss: whether it is the one over the guesses.
+    pub over_guesses: bool,
 }
 
 pub fn run(plan: &Plan, request: &Options) -> Result<Findings<Purchases>, Error> {
-    let plan = request.objective.prepare(plan, &(request.price, request.budget))?;
+    let plan =
+        request.objective.prepare(plan, &(request.price, request.budget, request.over_guesses))?;
     for_each_scenario(&plan, "defend", |machine, results| {
         let market = Market::new(&plan, machine, request.price, request.budget)?;
-        for measurer in Measurer::all(&plan, &request.objective, machine)? {
+        // The design is a rule of integration, and not noise to be shown, so every seed has the same one.
+        let guesses = Guesses::new(&plan, machine, &[], 0)?;
+        for mut measurer in Measurer::all(&plan, &request.objective, machine)? {
+            if request.over_guesses && !guesses.all.is_empty() {
+                guesses.check_ends(&plan.hooks)?;
+                measurer = measurer.over(guesses.clone())?;
+            }
             // Runs tend to be longest, and chains largest, with none of the defences or with all.
             let extremes = [&[][..], &market.candidates];
             let allowed = extremes
@@ -202,6 +207,11 @@ fn analyse(
     if possible_gain.is_some() && best.is_empty() {
         warnings.push("the runs were too few to show a gain, so what the defences are worth is unknown; take more runs".to_owned());
     }
+    warnings.extend(measurer.screens_at_means().then(|| "sets were compared with some guesses at their means, and only those listed were measured over the guesses".to_owned()));
+    let alpha = measurer.level()?;
+    let is_alike = |set: &&&Set| is_alike(&readings[**set], &readings[best], is_sampled, alpha);
+    let cheapest_alike =
+        sets.iter().find(is_alike).filter(|set| **set != best).map(|set| purchase(set));
     let against_optimal = against_optimal(measurer, market, best, &mut warnings)?;
     let interrupted = was_interrupted(measurer.plan);
     if interrupted {
@@ -231,7 +241,9 @@ fn analyse(
         budget: request.budget,
         front: sets.iter().copied().map(purchase).collect(),
         best: purchase(best),
+        cheapest_alike,
         nothing: purchase(&Set::new()),
+        price_units: Money::of(measurer.machine.model()),
         complete: selection.is_complete,
         possible_gain,
         interrupted,
@@ -241,6 +253,20 @@ fn analyse(
         harmful,
         warnings,
     })
+}
+
+/// Whether the measurements cannot show that the best set is better than a cheaper one.
+fn is_alike(cheaper: &Reading, best: &Reading, is_sampled: bool, alpha: f64) -> bool {
+    /// Two searches for a strategy may fall short by amounts that differ by this share.
+    const SEARCH_NOISE: f64 = 0.02;
+    let Some((more, less)) = cheaper.value.zip(best.value) else { return false };
+    let is_searched = cheaper.shortfall > 0.0 || best.shortfall > 0.0;
+    let pairs = cheaper.replicates.iter().zip(&best.replicates);
+    let is_blurred = match &Vec::from_iter(pairs.map(|(more, less)| more - less))[..] {
+        [] => is_sampled && more.low <= less.high,
+        differences => across(differences, alpha).low <= 0.0,
+    };
+    is_blurred || is_searched && more.value - less.value <= SEARCH_NOISE * more.value
 }
 
 /// Adds the sets that are new to `readings`.
@@ -315,79 +341,4 @@ fn beyond_judging(measurer: &Measurer<'_>, market: &Market<'_>) -> Set {
         }
     }
     market.candidates.iter().copied().filter(|&node| is_beyond[node]).collect()
-}
-
-/// How to solve for the optimal attacker, and else to search for one; `None` if the objective needs no such check.
-fn smart_options(measurer: &Measurer<'_>) -> Option<(Exact, Estimate)> {
-    match measurer.objective {
-        _ if measurer.plan.players.plays_strategy(measurer.machine) => None,
-        Objective::Query(Engine::Exact(options)) if !options.is_optimal => {
-            Some((options.clone(), Estimate::new()))
-        }
-        Objective::Query(Engine::Estimate(options)) | Objective::Loss(options)
-            if !options.is_optimal =>
-        {
-            Some((Exact::new().max_states(FEW_STATES), options.clone()))
-        }
-        _ => None,
-    }
-}
-
-/// A decoy that only wastes a random attacker's budget gains nothing against one who chooses.
-fn against_optimal(
-    measurer: &Measurer<'_>,
-    market: &Market<'_>,
-    best: &Set,
-    warnings: &mut Vec<String>,
-) -> Result<Option<AgainstOptimal>, Error> {
-    let Some((exact, sampling)) = smart_options(measurer) else { return Ok(None) };
-    let question = if matches!(measurer.objective, Objective::Loss(_)) {
-        measurer.plan.first_when()
-    } else {
-        measurer.plan.questions.first()
-    };
-    let plan = Plan { questions: Vec::from_iter(question.cloned()), ..measurer.plan.clone() };
-    let searched = sampling.clone().optimal();
-    let probes = [&Set::new(), best].map(|set| market.binding(set));
-    for objective in [
-        Objective::Query(Engine::Exact(exact.optimal())),
-        Objective::Query(Engine::Estimate(searched)),
-    ]
-    .iter()
-    .take_while(|_| !plan.is_stopped())
-    {
-        let check = objective.prepare(&plan, &()).and_then(|plan| {
-            let smart = Measurer::new(&plan, objective, measurer.machine, 0)?.piloted(&probes)?;
-            let full = smart.full_effort()?;
-            let affordable =
-                smart.share_of_runs(SEARCH_PART).clamp(smart.fewest_runs(), SEARCH_RUNS);
-            let effort =
-                Effort { runs: sampling.runs.unwrap_or(full.runs.min(affordable)), ..full };
-            let readings = smart.read_each(&probes, effort)?;
-            Ok((smart.describe(&readings)?, readings))
-        });
-        match check {
-            Ok((measured, readings)) => {
-                gather_warnings(warnings, &readings);
-                let [nothing, best] =
-                    [0, 1].map(|index| readings.get(index).and_then(|reading| reading.value));
-                return Ok(nothing.zip(best).map(|(nothing, best)| AgainstOptimal {
-                    attacker: measurer.machine.attacker().name.text.clone(),
-                    measured,
-                    nothing,
-                    best,
-                }));
-            }
-            Err(
-                Error::TooManyStates { .. }
-                | Error::OutOfMemory
-                | Error::Unsolved { .. }
-                | Error::InvalidRequest { .. },
-            ) => {}
-            Err(Error::Cancelled) => return Ok(None),
-            Err(error) => return Err(error),
-        }
-    }
-    warnings.extend((!plan.is_stopped()).then(|| "the best set was not measured against the optimal attacker; that takes a `when` query, or a smaller model".to_owned()));
-    Ok(None)
 }

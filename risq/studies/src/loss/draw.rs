@@ -20,7 +20,7 @@ const HUGE_MEAN: f64 = 1e12;
 
 pub(super) struct Dice(pub ChaCha8Rng);
 
-/// The losses that one attack causes, ready to be added up.
+/// Draws from one distribution, ready to be added up.
 pub(super) struct Losses {
     each: Distribution<f64>,
     /// The share of losses too large to be treated as a mass, and the normal score at which they begin.
@@ -30,10 +30,11 @@ pub(super) struct Losses {
 }
 
 impl Dice {
-    pub fn new(seed: u64) -> Self {
+    /// Dice of different numbers are independent.
+    pub fn new(seed: u64, number: usize) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        // No stage of a simulation has this stream.
-        random.set_stream(u64::MAX);
+        // No stage of a simulation has these streams.
+        random.set_stream(u64::MAX - number as u64);
         Self(random)
     }
 
@@ -60,19 +61,8 @@ impl Dice {
         }
     }
 
-    /// By Marsaglia and Tsang's method, for a shape of 1 or more.
     fn gamma(&mut self, shape: f64) -> f64 {
-        let centre = shape - 1.0 / 3.0;
-        loop {
-            let score = self.normal();
-            let root = 1.0 + score / (9.0 * centre).sqrt();
-            let cube = root * root * root;
-            if cube > 0.0
-                && -self.exponential() < score * score / 2.0 + centre * (1.0 - cube + log(cube))
-            {
-                return centre * cube;
-            }
-        }
+        variates::gamma(shape, &mut self.0)
     }
 
     /// The arrivals of a Poisson process of rate 1 within this time.
@@ -117,6 +107,7 @@ impl Dice {
                 let (centre, spread) = log_shape(ends);
                 exp(centre + spread * self.normal())
             }
+            Distribution::Beta(shapes) => variates::beta(shapes, &mut self.0),
             plain => quantile(plain, self.uniform()),
         }
     }
@@ -136,6 +127,10 @@ impl Losses {
                 return Self::with_tail(ends, LARGEST / usual.max(MOST_DRAWN));
             }
             Distribution::Exponential(_) => [average, average, 2.0],
+            Distribution::Beta([a, b]) => {
+                let deviation = (average * (1.0 - average) / (a + b + 1.0)).sqrt();
+                [average, deviation, 2.0 * (1.0 - 2.0 * average) / (deviation * (a + b + 2.0))]
+            }
             _ => [average, 0.0, 0.0],
         };
         Self { each, tail: None, body }
@@ -189,20 +184,22 @@ impl Losses {
         let [average, deviation, skewness] = self.body;
         let score = dice.normal();
         let lean = skewness * (score * score - 1.0) / 6.0;
-        total + (mass * average + deviation * (mass.sqrt() * score + lean)).max(0.0)
+        let [least, most] = self.each.ends();
+        let rest = mass * average + deviation * (mass.sqrt() * score + lean);
+        total + rest.min(mass * most).max(mass * least)
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
     const DRAWS: usize = 20_000;
 
     /// Kolmogorov and Smirnov's test of two samples, at a level of one in ten thousand.
     #[track_caller]
-    fn assert_alike(mut fast: impl FnMut(&mut Dice) -> f64, plain: impl Fn(&mut Dice) -> f64) {
-        let dice = &mut Dice::new(1);
+    pub fn assert_alike(mut fast: impl FnMut(&mut Dice) -> f64, plain: impl Fn(&mut Dice) -> f64) {
+        let dice = &mut Dice::new(1, 0);
         let mut samples = [
             Vec::from_iter((0..DRAWS).map(|_| fast(dice))),
             Vec::from_iter((0..DRAWS).map(|_| plain(dice))),
@@ -235,6 +232,7 @@ mod tests {
         for each in [
             Distribution::Uniform([1.0, 4.0]),
             Distribution::Pert([10.0, 10.0, 60.0]),
+            Distribution::Beta([2.0, 9.0]),
             Distribution::Lognormal([100.0, 400.0]),
             Distribution::Lognormal([1.0, 1e6]),
         ] {

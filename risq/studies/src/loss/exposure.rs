@@ -1,37 +1,42 @@
-//! The expected loss a year, from simulated campaigns.
+//! Who attacks how often, and what each attack costs, in one scenario.
 //!
-//! No loss is drawn for this. Each attack counts with its known mean, so a campaign's value is bounded, and only the
-//! chances are estimated. Attackers get runs in proportion to their campaigns, and all runs form one sample. Maurer
-//! and Pontil's bound holds for it, since it needs the runs only to be independent (2009, theorem 11).
+//! A campaign is known by the nodes that it ends with: the watched attacks that it gained, and then those defensive nodes
+//! that are active at its end, of the ones that change a loss.
 
-use crate::findings::Bounded;
+use super::amount::Amount;
 use crate::{Engine, Error, Estimate, Players};
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Measure, Question, Timing};
-use risq_engines::core::ranges::Interval;
 use risq_engines::core::task::Task;
-use risq_engines::simulation::census::{Census, campaigns};
-use risq_engines::simulation::stats::{Confidence, Sum, distribution};
-use risq_language::distribution::Distribution;
+use risq_language::binding::range_faults;
+use risq_language::expr::constant_values;
 use risq_language::model::Model;
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
-/// How many campaigns a year bring about just these attacks, of those with a loss.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Frequency {
+pub(crate) struct Exposure {
+    /// Those who campaign.
+    pub attackers: Vec<Machine>,
+    /// The attacks that are watched, ascending: those with a loss, and perhaps the goals.
     pub attacks: Vec<usize>,
-    pub a_year: f64,
+    /// The defensive nodes that change a loss, and can change in a campaign. They are ascending too.
+    pub responses: Vec<usize>,
+    /// One for each point of the guesses that this scenario stands for. Figures are means over them.
+    pub(super) stakes: Vec<Stakes>,
+    pub question: Question,
 }
 
-/// Who attacks how often, and what each attack costs, in one scenario.
-pub(crate) struct Exposure {
-    /// Those who campaign, each with its rate.
-    pub attackers: Vec<(Machine, f64)>,
-    /// The attacks that cause a loss, ascending.
-    pub attacks: Vec<usize>,
-    /// By node.
-    pub losses: Vec<Distribution<f64>>,
-    pub question: Question,
+pub(super) struct Stakes {
+    /// Campaigns a year, by the attacker's index in the model.
+    pub rates: Vec<f64>,
+    /// By `Exposure::attacks`.
+    pub amounts: Vec<Amount>,
+}
+
+/// Which attacks an exposure watches.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Watch {
+    Losses,
+    GoalsToo,
 }
 
 impl Exposure {
@@ -41,7 +46,7 @@ impl Exposure {
                 "the model gives no attack a loss; add `begin losses Attack = 100 end losses`",
             ));
         }
-        if model.attackers.iter().all(|attacker| attacker.campaign_rate.is_none()) {
+        if !Self::has_rates(model) {
             let attacker = &model.attackers[0].name.text;
             return Err(Error::request(format!(
                 "the model gives no attacker campaigns; add `begin campaign rates {attacker} = 1 end campaign rates`"
@@ -50,30 +55,66 @@ impl Exposure {
         Ok(())
     }
 
+    pub fn has_rates(model: &Model) -> bool {
+        model.attackers.iter().any(|attacker| attacker.campaign_rate.is_some())
+    }
+
     /// The machine's own attacker does not matter. The attackers have no strategies yet.
-    pub fn new(machine: &Machine) -> Result<Self, Error> {
+    pub fn new(machine: &Machine, watch: Watch) -> Result<Self, Error> {
+        Self::over(machine, std::slice::from_ref(&machine.binding.parameters), watch)
+    }
+
+    /// For several points, which must not differ from the machine's parameters in anything that bears on campaigns.
+    pub fn over(machine: &Machine, points: &[Vec<f64>], watch: Watch) -> Result<Self, Error> {
         let model = machine.model();
         let executable = &machine.executable;
-        let numbers = machine.numbers();
-        let mut attackers = Vec::new();
-        for (index, attacker) in model.attackers.iter().enumerate() {
-            if let Some(rate) =
-                attacker.campaign_rate.map(|rate| numbers[rate]).filter(|&rate| rate > 0.0)
-            {
-                attackers.push((Machine::new(executable, index, machine.binding.clone())?, rate));
-            }
-        }
-        let attacks: Vec<usize> =
-            (0..model.nodes.len()).filter(|&node| model.nodes[node].loss.is_some()).collect();
-        let losses = model.nodes.iter().map(|node| {
-            node.loss.map_or(Distribution::Fixed(0.0), |loss| loss.map(|&number| numbers[number]))
-        });
-        let question = Question::internal(
-            Timing::SteadyState,
-            attacks.iter().map(|&attack| Measure::of_node(executable, attack)).collect(),
+        let mut attacks = BTreeSet::from_iter(
+            (0..model.nodes.len()).filter(|&node| model.nodes[node].loss.is_some()),
         );
-        let exposure = Self { attackers, attacks, losses: losses.collect(), question };
-        if !(exposure.rate() * exposure.mean_of(&exposure.attacks)).is_finite() {
+        if watch == Watch::GoalsToo {
+            attacks.extend((0..model.attackers.len()).flat_map(|each| model.attack_goals(each)));
+        }
+        let attacks = Vec::from_iter(attacks);
+        let settled = |node: usize| machine.constant(machine.program().active[node]);
+        let read = model.nodes.iter().flat_map(|node| &node.loss).flat_map(|loss| loss.nodes());
+        let responses =
+            Vec::from_iter(BTreeSet::from_iter(read.filter(|&node| settled(node).is_none())));
+        let at = |parameters: &Vec<f64>| {
+            if *parameters != machine.binding.parameters
+                && let Some(fault) = range_faults(model, parameters).first()
+            {
+                return Err(Error::request(format!(
+                    "the distributions together can leave the legal range: {}",
+                    fault.message
+                )));
+            }
+            let numbers = constant_values(&model.exprs, parameters);
+            let rates = model
+                .attackers
+                .iter()
+                .map(|each| each.campaign_rate.map_or(0.0, |rate| numbers[rate]));
+            let amount = |&attack: &usize| {
+                let steps = model.nodes[attack].loss.as_ref().map(|loss| loss.bound(&numbers));
+                Amount(steps.unwrap_or_default()).settled(settled)
+            };
+            Ok(Stakes { rates: rates.collect(), amounts: attacks.iter().map(amount).collect() })
+        };
+        let stakes = points.iter().map(at).collect::<Result<Vec<_>, Error>>()?;
+        let attackers = (0..model.attackers.len())
+            .filter(|&attacker| stakes.iter().any(|own| own.rates[attacker] > 0.0))
+            .map(|attacker| Machine::new(executable, attacker, machine.binding.clone()))
+            .collect::<Result<_, _>>()?;
+        let measures =
+            attacks.iter().chain(&responses).map(|&node| Measure::of_node(executable, node));
+        let question = Question::internal(Timing::SteadyState, measures.collect());
+        let exposure = Self { attackers, attacks, responses, stakes, question };
+        if !exposure
+            .attackers
+            .iter()
+            .map(|each| exposure.greatest(each, &[]))
+            .sum::<f64>()
+            .is_finite()
+        {
             return Err(Error::request(
                 "the campaign rates times the losses are too large for 64-bit numbers",
             ));
@@ -89,104 +130,58 @@ impl Exposure {
         options: &Estimate,
     ) -> Result<Self, Error> {
         let engine = Engine::from(options.clone());
-        for (machine, _) in
-            self.attackers.iter_mut().filter(|(machine, _)| players.plays_strategy(machine))
-        {
+        for machine in self.attackers.iter_mut().filter(|machine| players.plays_strategy(machine)) {
             *machine = engine.cast(Task { machine, ..task }, players)?.into_owned();
         }
         Ok(self)
     }
 
-    pub fn machines(&self) -> impl Iterator<Item = &Machine> {
-        self.attackers.iter().map(|(machine, _)| machine)
+    /// The question whose condition is the attack at this place.
+    pub fn reaching(&self, place: usize) -> Question {
+        Question::internal(Timing::When(self.question.measures[place].clone()), Vec::new())
     }
 
-    /// Campaigns a year, of all attackers.
-    pub fn rate(&self) -> f64 {
-        self.attackers.iter().map(|(_, rate)| rate).sum()
+    fn mean(&self, figure: impl Fn(&Stakes) -> f64) -> f64 {
+        self.stakes.iter().fold(0.0, |sum, stakes| sum + figure(stakes)) / self.stakes.len() as f64
     }
 
-    /// About `runs` campaigns in all, attacker by attacker. `task` lends its workers, hooks and ranks.
-    pub fn sample(
-        &self,
-        task: Task<'_>,
-        options: &Estimate,
-        round: u16,
-        runs: u64,
-    ) -> Result<Vec<Census>, Error> {
-        let census = |(index, (machine, rate)): (usize, &(Machine, f64))| {
-            // Attackers must not share random numbers, or their runs would not be independent.
-            let options = options.clone().seed(options.seed.wrapping_add((index as u64) << 32));
-            let own = (runs as f64 * rate / self.rate()).ceil() as u64;
-            campaigns(
-                Task { machine, question: &self.question, ..task },
-                &options,
-                round,
-                own.max(1),
-                &self.attacks,
-            )
-        };
-        self.attackers.iter().enumerate().map(census).collect()
+    /// The attacker's campaigns a year.
+    pub fn rate(&self, attacker: &Machine) -> f64 {
+        self.mean(|stakes| stakes.rates[attacker.attacker_index])
     }
 
-    pub fn mean_of(&self, attacks: &[usize]) -> f64 {
-        attacks.iter().fold(0.0, |total, &attack| total + distribution::mean(self.losses[attack]))
+    /// Those of all attackers.
+    pub fn total_rate(&self) -> f64 {
+        self.attackers.iter().map(|attacker| self.rate(attacker)).sum()
     }
 
-    /// The frequencies that the runs suggest, between the least and the greatest that they allow, all at once.
-    pub(super) fn frequencies_seen(&self, censuses: &[Census], alpha: f64) -> [Vec<Frequency>; 3] {
-        let claims: usize = censuses.iter().map(|census| census.groups.len() + 1).sum();
-        let mut confidence = Confidence::new(alpha / claims as f64);
-        let mut all: [Vec<Frequency>; 3] = Default::default();
-        for ((_, rate), census) in self.attackers.iter().zip(censuses) {
-            for group in &census.groups {
-                let seen = Bounded::share(&mut confidence, group.runs, 0, census.runs).times(*rate);
-                for (list, a_year) in all.iter_mut().zip([seen.low, seen.value, seen.high]) {
-                    list.push(Frequency { attacks: group.nodes.clone(), a_year });
-                }
-            }
-            // By Good and Turing, the sets that no run showed are about as likely as those that one run did.
-            // They may hold every attack, and so may the runs that were cut off.
-            let lone = census.groups.iter().filter(|group| group.runs == 1).count() as u64;
-            let doubtful = (lone + census.undecided).min(census.runs);
-            let a_year = rate * confidence.at_most(doubtful, census.runs);
-            all[2].push(Frequency { attacks: self.attacks.clone(), a_year });
-        }
-        all
+    /// The places of the attacks among these nodes.
+    pub(super) fn places<'s>(&'s self, nodes: &'s [usize]) -> impl Iterator<Item = usize> + 's {
+        nodes.iter().filter_map(|node| self.attacks.binary_search(node).ok())
     }
 
-    /// The runs as one sample, whose mean is the expected loss a year, and the range of its values.
-    pub fn pooled(&self, censuses: &[Census]) -> (Sum, Interval) {
-        let runs = censuses.iter().map(|census| census.runs).sum::<u64>();
-        let mut sum = Sum::default();
-        let mut heaviest = 0.0_f64;
-        for ((_, rate), census) in self.attackers.iter().zip(censuses) {
-            let weight = rate * runs as f64 / census.runs as f64;
-            census.groups.iter().for_each(|group| {
-                sum.merge(&Sum::of_equal(weight * self.mean_of(&group.nodes), group.runs))
-            });
-            sum.merge(&Sum::of_equal(
-                0.0,
-                census.runs - census.groups.iter().map(|group| group.runs).sum::<u64>(),
-            ));
-            heaviest = heaviest.max(weight);
-        }
-        (sum, Interval::new(0.0, heaviest * self.mean_of(&self.attacks)))
+    /// What the attack at this place would cost a year, if all the attacker's campaigns gained it and ended with `nodes`.
+    pub(super) fn part(&self, attacker: &Machine, place: usize, nodes: &[usize]) -> f64 {
+        self.mean(|stakes| {
+            stakes.rates[attacker.attacker_index] * stakes.amounts[place].mean(nodes)
+        })
     }
 
-    /// Each attacker must have runs. A campaign that was cut off might have gone on to every loss.
-    pub fn expected(&self, censuses: &[Census], alpha: f64) -> Bounded {
-        if censuses.is_empty() {
-            return Bounded::exactly(0.0);
-        }
-        let (sum, range) = self.pooled(censuses);
-        let Interval { low, high } = Confidence::new(alpha).bounded_mean(&sum, range);
-        let cut_off: f64 = self
-            .attackers
-            .iter()
-            .zip(censuses)
-            .map(|((_, rate), census)| rate * census.undecided as f64 / census.runs as f64)
-            .sum();
-        Bounded { value: sum.mean(), low, high: high + cut_off * self.mean_of(&self.attacks) }
+    /// What a year would cost if all the attacker's campaigns ended with these nodes.
+    pub(super) fn worth(&self, attacker: &Machine, nodes: &[usize]) -> f64 {
+        self.places(nodes).fold(0.0, |sum, place| sum + self.part(attacker, place, nodes))
+    }
+
+    /// No ending without these attacks has a greater worth.
+    pub(super) fn greatest(&self, attacker: &Machine, without: &[usize]) -> f64 {
+        self.mean(|stakes| {
+            let others = self
+                .attacks
+                .iter()
+                .zip(&stakes.amounts)
+                .filter(|(attack, _)| !without.contains(attack));
+            stakes.rates[attacker.attacker_index]
+                * others.fold(0.0, |sum, (_, amount)| sum + amount.greatest_mean())
+        })
     }
 }

@@ -7,8 +7,13 @@
 //! If those frequencies are estimates, years are also drawn with all at their least and all at their greatest. A more
 //! frequent loss never makes a year cheaper, so the truth lies between the two.
 
-use super::draw::{Dice, Losses, MOST_DRAWN};
-use super::exposure::{Exposure, Frequency};
+use super::draw::Dice;
+use super::evidence::Evidence;
+use super::exposure::Exposure;
+use super::figures::Tail;
+use super::sample::Campaigns;
+use super::solve::Endings;
+use super::year::Year;
 use crate::findings::Bounded;
 use rand::RngExt;
 use risq_engines::core::arrange::Arrange;
@@ -19,7 +24,7 @@ use risq_engines::simulation::stats::Confidence;
 /// Fewer years than this say little about the bad ones.
 pub(super) const FEWEST_YEARS: u64 = 1000;
 /// Unless a precision was asked for, years are drawn from frequencies with no more random numbers than this.
-const MOST_DRAWS: f64 = 2e7;
+pub(super) const MOST_DRAWS: f64 = 2e7;
 /// What a solved frequency may be off by, relatively.
 const ROUNDING: f64 = 1e-9;
 
@@ -65,29 +70,28 @@ impl Order<'_> {
 }
 
 impl Years {
-    pub fn from_frequencies(
-        exposure: &Exposure,
-        frequencies: &[Frequency],
-        order: Order<'_>,
-    ) -> Self {
-        let best = Sample::drawn(exposure, frequencies, order);
-        Self { best, bounds: None, confidence: Confidence::new(order.alpha) }
-    }
-
-    pub fn from_campaigns(exposure: &Exposure, censuses: &[Census], order: Order<'_>) -> Self {
-        let lasting = exposure.attackers.iter().zip(censuses);
-        let lasting = lasting.map(|((_, rate), census)| census.runs as f64 / rate);
-        if lasting.fold(f64::INFINITY, f64::min) >= FEWEST_YEARS.min(order.count) as f64 {
-            let best = Sample::dealt(exposure, censuses, order);
-            return Self { best, bounds: None, confidence: Confidence::new(order.alpha) };
+    pub fn new(exposure: &Exposure, evidence: &Evidence, order: Order<'_>) -> Self {
+        let alone = |best| Self { best, bounds: None, confidence: Confidence::new(order.alpha) };
+        let endings =
+            || Vec::from_iter((0..exposure.attackers.len()).map(|each| evidence.endings(each)));
+        if evidence.has_solved_endings() {
+            return alone(Sample::drawn(exposure, &endings(), order));
+        }
+        let lasting = exposure.attackers.iter().zip(&evidence.sampled);
+        let lasting = lasting.map(|(machine, own)| own.plain.runs as f64 / exposure.rate(machine));
+        let lasts = lasting.fold(f64::INFINITY, f64::min) >= FEWEST_YEARS.min(order.count) as f64;
+        if lasts && !evidence.is_tilted() {
+            return alone(Sample::dealt(exposure, &evidence.sampled, order));
         }
         // Half of alpha is for the frequencies, and half for the years. The former matter far more, so few years do.
         let alpha = order.alpha / 2.0;
         let order = Order { count: order.count.min(20 * FEWEST_YEARS), ..order };
-        let [least, best, greatest] = exposure
-            .frequencies_seen(censuses, alpha)
-            .map(|frequencies| Sample::drawn(exposure, &frequencies, order));
-        Self { best, bounds: Some([least, greatest]), confidence: Confidence::new(alpha) }
+        let bounds = exposure.bounds_of_endings(&evidence.sampled, alpha);
+        Self {
+            best: Sample::drawn(exposure, &endings(), order),
+            bounds: Some(bounds.map(|endings| Sample::drawn(exposure, &endings, order))),
+            confidence: Confidence::new(alpha),
+        }
     }
 
     pub fn count(&self) -> u64 {
@@ -98,9 +102,10 @@ impl Years {
     pub fn are_extrapolated(&self) -> bool {
         self.bounds.is_some()
     }
+}
 
-    /// The chance that a year costs more than this.
-    pub fn exceeding(&mut self, loss: f64) -> Bounded {
+impl Tail for Years {
+    fn exceeding(&mut self, loss: f64) -> Bounded {
         if loss < 0.0 {
             return Bounded::exactly(1.0);
         }
@@ -113,13 +118,15 @@ impl Years {
         }
     }
 
-    /// The loss that this share of years stays within.
-    pub fn within(&self, share: f64) -> Option<f64> {
+    fn weight(&self) -> f64 {
+        self.best.weight
+    }
+
+    fn within(&self, share: f64) -> Option<f64> {
         self.best.rank(share).map_or(Some(0.0), |rank| self.best.losses.get(rank).copied())
     }
 
-    /// An interval for [`within`](Self::within). It has no upper end if the years are too few to show one.
-    pub fn interval(&mut self, share: f64) -> (f64, Option<f64>) {
+    fn interval(&mut self, share: f64) -> (f64, Option<f64>) {
         let [least, greatest] =
             self.bounds.as_ref().map_or([&self.best; 2], |bounds| bounds.each_ref());
         let low = least.interval(share, &mut self.confidence).0;
@@ -134,16 +141,18 @@ impl Sample {
     }
 
     /// As many years as the campaigns last for.
-    fn dealt(exposure: &Exposure, censuses: &[Census], order: Order<'_>) -> Self {
-        let mut dice = Dice::new(order.seed);
-        let mut supplies: Vec<Unused<'_>> = censuses.iter().map(Unused::new).collect();
+    fn dealt(exposure: &Exposure, all: &[Campaigns], order: Order<'_>) -> Self {
+        let stakes = &exposure.stakes[0];
+        let mut dice = Dice::new(order.seed, 0);
+        let mut supplies = Vec::from_iter(all.iter().map(|own| Unused::new(&own.plain)));
         let year = |_| {
             let mut loss = 0.0;
-            for ((_, rate), unused) in exposure.attackers.iter().zip(&mut supplies) {
-                for _ in 0..dice.poisson(*rate) as u64 {
-                    for &attack in unused.draw(&mut dice)? {
-                        loss += dice.draw(exposure.losses[attack]);
-                    }
+            for (machine, unused) in exposure.attackers.iter().zip(&mut supplies) {
+                for _ in 0..dice.poisson(stakes.rates[machine.attacker_index]) as u64 {
+                    let nodes = unused.draw(&mut dice)?;
+                    exposure
+                        .places(nodes)
+                        .for_each(|place| loss += stakes.amounts[place].draw(nodes, &mut dice));
                 }
             }
             Some(loss)
@@ -151,48 +160,14 @@ impl Sample {
         Self::new((0..).take_while(|&years| order.goes_on(years)).map_while(year).collect(), 1.0)
     }
 
-    /// Only years with a loss are drawn, so that rare losses are measured as well as common ones.
-    fn drawn(exposure: &Exposure, frequencies: &[Frequency], mut order: Order<'_>) -> Self {
-        let rate = frequencies.iter().fold(0.0, |rate, each| rate + each.a_year);
-        if rate == 0.0 {
-            return Self::new(vec![0.0; order.count as usize], 0.0);
-        }
-        let place = |attack: &usize| exposure.attacks.partition_point(|other| other < attack);
-        let places = |each: &Frequency| Vec::from_iter(each.attacks.iter().map(place));
-        let places = Vec::from_iter(frequencies.iter().map(places));
-        let mut usual = vec![0.0; exposure.attacks.len()];
-        for (each, places) in frequencies.iter().zip(&places) {
-            places.iter().for_each(|&place| usual[place] += each.a_year);
-        }
+    fn drawn(exposure: &Exposure, endings: &[Endings], mut order: Order<'_>) -> Self {
+        let year = Year::new(exposure, &exposure.stakes[0], endings);
         if !order.is_binding {
-            let means = frequencies.iter().map(|each| each.a_year).chain(usual.iter().copied());
-            let draws: f64 = means.map(|mean| 1.0 + mean.min(MOST_DRAWN)).sum();
-            order.count = order.count.min(((MOST_DRAWS / draws) as u64).max(FEWEST_YEARS));
+            order.count = order.count.min(((MOST_DRAWS / year.cost()) as u64).max(FEWEST_YEARS));
         }
-        let losses = exposure.attacks.iter().zip(&usual);
-        let losses = Vec::from_iter(
-            losses.map(|(&attack, &usual)| Losses::new(exposure.losses[attack], usual)),
-        );
-        let weight = -libm::expm1(-rate);
-        let mut dice = Dice::new(order.seed);
-        let mut counts = vec![0.0; losses.len()];
-        let year = |_| {
-            // The first loss comes at an exponential time within the year, and the rest of the year is as any other time.
-            let rest = (1.0 + libm::log1p(-weight * dice.uniform()) / rate).max(0.0);
-            let mut mark = rate * dice.uniform();
-            let first = frequencies.iter().position(|each| {
-                mark -= each.a_year;
-                mark <= 0.0
-            });
-            counts.fill(0.0);
-            for (index, (each, places)) in frequencies.iter().zip(&places).enumerate() {
-                let count =
-                    dice.poisson(each.a_year * rest) + f64::from(index == first.unwrap_or(0));
-                places.iter().filter(|_| count > 0.0).for_each(|&place| counts[place] += count);
-            }
-            losses.iter().zip(&counts).map(|(each, &count)| each.total(&mut dice, count)).sum()
-        };
-        Self::new((0..).take_while(|&years| order.goes_on(years)).map(year).collect(), weight)
+        let mut dice = Dice::new(order.seed, 0);
+        let years = (0..).take_while(|&years| order.goes_on(years)).map(|_| year.draw(&mut dice));
+        Self::new(years.collect(), year.weight)
     }
 
     fn exceeding(&self, loss: f64, confidence: &mut Confidence) -> Bounded {
@@ -227,7 +202,7 @@ impl<'a> Unused<'a> {
         Self { left: census.runs, harmful: groups.iter().map(|(_, runs)| runs).sum(), groups }
     }
 
-    /// The attacks of one campaign; `None` if there is none left.
+    /// The nodes of one campaign; `None` if there is none left.
     fn draw(&mut self, dice: &mut Dice) -> Option<&'a [usize]> {
         self.left = self.left.checked_sub(1)?;
         let mut place = dice.0.random_range(0..=self.left);

@@ -1,16 +1,21 @@
 //! Measures an objective in many variations of one scenario. This module shares out a budget of work among the readings,
-//! and `read` takes one of them.
+//! and `read` takes one of them. `guide` prepares for scenarios in which hits are scarce, `guessing` for a loss over the
+//! guesses, and `describe` says what was measured.
 
+mod describe;
+mod guessing;
+mod guide;
 mod read;
 
-use crate::attacks::{self, Options};
+use crate::attacks;
 use crate::budget::{self, Allowance, SearchCost};
 use crate::engine::Engine;
-use crate::findings::Setting;
-use crate::loss::Exposure;
-use crate::objective::{Effort, Measured, Objective, Reading};
+use crate::loss::{Exposure, Watch};
+use crate::objective::{Effort, Objective, Reading};
 use crate::plan::Plan;
+use crate::scarce::Guide;
 use crate::{Error, Estimate, Players};
+use guessing::Guessing;
 use risq_engines::core::hooks::Hooks;
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Question, Steps, Timing};
@@ -18,6 +23,7 @@ use risq_engines::core::task::Task;
 use risq_engines::core::workers::Workers;
 use risq_engines::exact::Chains;
 use risq_language::binding::Binding;
+use std::collections::BTreeSet;
 
 /// Measures the objective in variations of one scenario.
 pub(super) struct Measurer<'a> {
@@ -30,8 +36,14 @@ pub(super) struct Measurer<'a> {
     pub goal: usize,
     pub workers: Workers,
     hooks: Hooks,
-    /// One for a query. For the loss, one for each attacker and each attack with a loss.
+    /// One for each question. For the loss, one for each attacker and each attack that is watched.
     chains: Vec<Chains>,
+    watch: Watch,
+    guessing: Option<Guessing<'a>>,
+    /// For where plain runs have too few hits.
+    guides: Vec<Guide>,
+    /// About how many nanoseconds a reading takes beside its runs.
+    overhead: u64,
     /// Present while an objective that was to be estimated is being solved: what one reading may spend.
     allowance: Option<Allowance>,
     /// How many runs a few seconds allow, as a pilot found.
@@ -70,12 +82,10 @@ impl<'a> Measurer<'a> {
         if let Timing::Steps(steps) = &mut question.timing {
             *steps = Steps { from: steps.last(), to: steps.last(), by: 1 };
         }
-        let model = machine.model();
-        let losses = model.nodes.iter().filter(|node| node.loss.is_some()).count();
-        let chains = if matches!(objective, Objective::Loss(_)) {
-            model.attackers.len() * losses
-        } else {
-            1
+        let chains = match objective {
+            Objective::Loss(_) => loss_chains(machine, Watch::Losses)?,
+            Objective::Greatest(targets, _) => targets.len(),
+            _ => 1,
         };
         Ok(Self {
             plan,
@@ -86,11 +96,21 @@ impl<'a> Measurer<'a> {
             goal,
             hooks: plan.hooks.silent(),
             chains: std::iter::repeat_with(Chains::default).take(chains).collect(),
+            watch: Watch::Losses,
+            guessing: None,
+            guides: Vec::new(),
+            overhead: 0,
             allowance: None,
             affordable: u64::MAX,
             search_cost: SearchCost::default(),
             players: [plan.players.clone(), plan.players.clone()],
         })
+    }
+
+    /// For the loss: readings will be of these attacks, and will know which of them happen together.
+    pub fn watching(mut self, watch: Watch) -> Result<Self, Error> {
+        self.chains.resize_with(loss_chains(self.machine, watch)?, Chains::default);
+        Ok(Self { watch, ..self })
     }
 
     /// Does an analysis of about this many readings, of which `figures` are final. One that is to be estimated is solved
@@ -102,25 +122,57 @@ impl<'a> Measurer<'a> {
         probes: &[Binding],
         analysis: impl Fn(&Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        const SETTING_UP_AN_OP: u64 = 300;
+        let thrift = self.plan.thrift as usize;
+        let guessing = self.guessing.take();
         self.search_cost = self.search_cost()?;
         let readings = readings.min(self.most_readings().max(figures));
-        self.players = [figures, readings].map(|count| match self.search_cost.share(count) {
+        let counts =
+            [figures * guessing.as_ref().map_or(1, |own| own.fewest_cases(thrift)), readings];
+        self.players = counts.map(|count| match self.search_cost.share(count * thrift) {
             Some(work) => self.plan.players.in_variations(&self.machine.binding, work),
             None => self.plan.players.clone(),
         });
+        let setting_up = SETTING_UP_AN_OP * self.machine.program().ops.len() as u64;
+        let overhead = setting_up + self.search_cost.each_of(readings * thrift);
+        let fit =
+            |measurer: &Self| guessing.clone().map(|own| own.fitted(measurer, [figures, readings]));
         if self.sampling().is_some_and(budget::may_solve) {
-            self.allowance = Some(Allowance::for_each_of(readings));
-            match self.read_each(probes, Effort::NONE).and_then(|_| analysis(&self)) {
+            self.allowance =
+                Some(Allowance::for_each_of(counts[0].max(readings)).part(self.plan.thrift));
+            let screening = Effort { is_screening: true, ..Effort::NONE };
+            let solved = self.read_each(probes, screening).and_then(|probed| {
+                self.overhead =
+                    overhead + probed.iter().map(|each| each.solving).max().unwrap_or(0);
+                self.guessing = fit(&self);
+                analysis(&self)
+            });
+            match solved {
                 Err(error) if budget::leaves_simulation(&error) => self.allowance = None,
                 solved => return solved,
             }
         }
-        analysis(&self.piloted(probes)?)
+        self.overhead = overhead;
+        self.guessing = None;
+        let mut measurer = self.piloted(probes)?.guided(probes)?;
+        measurer.guessing = fit(&measurer);
+        analysis(&measurer)
     }
 
     /// About how many readings the searches for strategies leave time for.
     pub fn most_readings(&self) -> usize {
-        self.search_cost.most_scenarios()
+        self.search_cost.most_scenarios() / self.plan.thrift as usize
+    }
+
+    /// How many cases of the guesses each of this many readings can afford, up to `most`. It is a power of two.
+    pub fn affordable_cases(&self, readings: usize, most: usize) -> usize {
+        let each = budget::SEARCHING / self.plan.thrift / readings.max(1) as u64;
+        1 << ((each / self.overhead.max(1)) as usize).min(most).max(1).ilog2()
+    }
+
+    /// Campaigns a year, of all attackers.
+    pub fn total_rate(&self) -> Result<f64, Error> {
+        Ok(Exposure::new(self.machine, Watch::Losses)?.total_rate())
     }
 
     /// An exact analysis needs the optimum in every scenario, so it has no budget for searches.
@@ -148,7 +200,13 @@ impl<'a> Measurer<'a> {
     /// The scenario, once for each attacker whose runs the objective counts.
     pub fn attackers(&self) -> Result<Vec<Machine>, Error> {
         Ok(match self.objective {
-            Objective::Loss(_) => Exposure::new(self.machine)?.machines().cloned().collect(),
+            Objective::Loss(_) => Exposure::new(self.machine, Watch::Losses)?.attackers,
+            Objective::Greatest(targets, _) => {
+                let Machine { executable, binding, .. } = self.machine;
+                let attackers = BTreeSet::from_iter(targets.iter().map(|&(attacker, _)| attacker));
+                let machine = |attacker| Machine::new(executable, attacker, binding.clone());
+                attackers.into_iter().map(machine).collect::<Result<_, _>>()?
+            }
             Objective::Query(_) => vec![self.machine.clone()],
             Objective::Diagram(_) => Vec::new(),
         })
@@ -160,6 +218,9 @@ impl<'a> Measurer<'a> {
         let is_written = match self.objective {
             Objective::Loss(_) => {
                 attackers.iter().any(|each| each.campaign_rate.is_some() && !each.follows_diagram)
+            }
+            Objective::Greatest(targets, _) => {
+                targets.iter().any(|&(each, _)| !attackers[each].follows_diagram)
             }
             _ => !self.machine.attacker().follows_diagram,
         };
@@ -190,6 +251,7 @@ impl<'a> Measurer<'a> {
             Estimate { is_optimal: options.is_optimal && !is_searched, ..options.clone() };
         let objective = match self.objective {
             Objective::Loss(_) => Objective::Loss(options),
+            Objective::Greatest(targets, _) => Objective::Greatest(targets.clone(), options),
             _ => Objective::Query(Engine::Estimate(options)),
         };
         let mut pilot = Measurer::new(self.plan, &objective, self.machine, self.goal)?;
@@ -199,7 +261,7 @@ impl<'a> Measurer<'a> {
             Effort { runs: budget::PILOT_RUNS, stream: u64::MAX, alpha: 0.5, is_screening: true };
         let pilots = pilot.read_each(probes, effort)?;
         let steps = pilots.iter().map(|pilot| pilot.steps).max().ok_or(Error::Cancelled)?;
-        let runs = budget::affordable_runs(self.machine, steps, effort.runs);
+        let runs = budget::affordable_runs(self.machine, steps, effort.runs) / self.plan.thrift;
         self.affordable = if is_searched { runs / budget::SEARCH } else { runs };
         Ok(self)
     }
@@ -241,7 +303,11 @@ impl<'a> Measurer<'a> {
         const MOST_RUNS: u64 = 4096;
         const MOMENTS_IN_A_BUDGET: u64 = 16;
         let runs = self.affordable / (MOMENTS_IN_A_BUDGET * bindings.len().max(1) as u64);
-        if self.sampling().is_none() || runs < self.fewest_runs() || self.search_cost.searches > 0 {
+        if self.sampling().is_none()
+            || self.guessing.is_some()
+            || runs < self.fewest_runs()
+            || self.search_cost.searches > 0
+        {
             return Ok(Vec::new());
         }
         let plan = Plan { hooks: Hooks::default(), cluster: None, ..self.plan.clone() };
@@ -254,27 +320,6 @@ impl<'a> Measurer<'a> {
         self.plan.share_out(&self.workers, bindings.len(), |index| {
             self.read(bindings[index].clone(), effort)
         })
-    }
-
-    pub fn setting(&self) -> Result<Setting, Error> {
-        let (setting, engine) = match self.objective {
-            Objective::Loss(options) => {
-                (Setting::for_all_attackers(self.machine), options.clone().into())
-            }
-            Objective::Query(engine) if !engine.is_optimal() => {
-                (Setting::of(self.machine), engine.clone())
-            }
-            _ => return Ok(Setting::of(self.machine)),
-        };
-        let mut played = Vec::new();
-        // Only the strategies of followers are kept, and a written behaviour's is not worth another search.
-        for machine in self.attackers()?.iter().filter(|machine| machine.attacker().follows_diagram)
-        {
-            played.push(
-                engine.cast(Task { machine, ..self.task() }, &self.plan.players)?.into_owned(),
-            );
-        }
-        Ok(setting.played_by(self.plan, &played))
     }
 
     /// The effort behind a final figure.
@@ -294,58 +339,9 @@ impl<'a> Measurer<'a> {
             Estimate { runs: None, ..options.clone() }.runs_for_probability(&self.question)
         })
     }
+}
 
-    /// `readings` are those of the final figures.
-    pub fn describe<'r>(
-        &self,
-        readings: impl IntoIterator<Item = &'r Reading>,
-    ) -> Result<Measured, Error> {
-        let model = self.machine.model();
-        let first = self.question.measures.first();
-        let goal = || &model.nodes[self.goal].name.text;
-        let name = first.map_or("", |measure| &measure.name);
-        let (text, is_probability) = match (self.objective, &self.question.timing) {
-            (Objective::Loss(_), _) => ("the expected loss a year".to_owned(), false),
-            (Objective::Diagram(Options { by: Some(by), .. }), _) => (
-                format!(
-                    "the {} of the cheapest attack on `{}`",
-                    model.attributes[*by].name.text,
-                    goal()
-                ),
-                false,
-            ),
-            (Objective::Diagram(_), _) => {
-                (format!("the probability of `{}` on the diagram alone", goal()), true)
-            }
-            (_, Timing::When(condition)) => {
-                (format!("the probability of `{}`", condition.name), true)
-            }
-            (_, Timing::Steps(steps)) => (
-                format!("`{name}` at step {}", steps.to),
-                first.is_some_and(|measure| measure.is_condition),
-            ),
-            (_, Timing::SteadyState) => (
-                format!("`{name}` in the long run"),
-                first.is_some_and(|measure| measure.is_condition),
-            ),
-        };
-        let attacker = match self.objective.engine().is_some_and(Engine::is_optimal) {
-            true if readings.into_iter().all(|reading| reading.shortfall == 0.0) => {
-                " for the optimal attacker"
-            }
-            true => " for a strategy found by search (a lower bound on the optimum)",
-            false if self.plan.players.are_smart => " if attackers choose well",
-            false => "",
-        };
-        Ok(Measured {
-            objective: text + attacker,
-            is_probability,
-            alpha: self
-                .objective
-                .sampling()
-                .map(|options| options.settings(&self.question).map(|settings| settings.alpha))
-                .transpose()?,
-            solved: self.allowance.is_some(),
-        })
-    }
+/// How many chains the loss takes.
+fn loss_chains(machine: &Machine, watch: Watch) -> Result<usize, Error> {
+    Ok(machine.model().attackers.len() * Exposure::new(machine, watch)?.attacks.len())
 }

@@ -4,49 +4,47 @@ use super::Measurer;
 use crate::attacks::{Options, stopped, values_by_event, values_by_node};
 use crate::engine::Engine;
 use crate::findings::Bounded;
-use crate::loss::Exposure;
+use crate::guesses::Case;
+use crate::loss::{Evidence, Exposure, Watch};
 use crate::objective::{Effort, Objective, Reading};
-use crate::{Error, Estimate, Exact, Outcome, Players};
+use crate::scarce::Guide;
+use crate::{Error, Estimate, Exact, Outcome};
 use fixedbitset::FixedBitSet;
 use risq_engines::choice;
 use risq_engines::core::machine::Machine;
+use risq_engines::core::question::Question;
 use risq_engines::core::task::Task;
 use risq_engines::core::workers::Workers;
 use risq_engines::diagram::{self, Budget, Criterion, Structure};
-use risq_engines::simulation;
+use risq_engines::simulation::{self, rare};
 use risq_language::binding::Binding;
 
 impl Measurer<'_> {
     /// Uses one thread, and its share of the memory, so that many can run side by side.
     pub fn read(&self, binding: Binding, effort: Effort) -> Result<Reading, Error> {
-        let machine = Machine::new(&self.machine.executable, self.machine.attacker_index, binding)?;
-        let task = Task {
-            machine: &machine,
-            question: &self.question,
-            workers: &Workers::new(Some(1))?,
-            hooks: &self.hooks,
-            cluster: None,
-        };
-        let fixed =
-            |options: &Estimate| {
-                options.clone().runs(effort.runs).alpha(effort.alpha).seed(
-                    options.seed.wrapping_add(effort.stream.wrapping_mul(0x9E37_79B9_7F4A_7C15)),
-                )
-            };
+        let machine = |attacker| Machine::new(&self.machine.executable, attacker, binding.clone());
+        let workers = &Workers::new(Some(1))?;
+        let alone = Task { workers, hooks: &self.hooks, cluster: None, ..self.task() };
         let players = &self.players[usize::from(effort.is_screening)];
         match self.objective {
-            Objective::Diagram(request) => self.read_diagram(&machine, *request),
-            Objective::Loss(options) => self.read_loss(task, players, &fixed(options), effort),
-            Objective::Query(Engine::Estimate(options)) if self.allowance.is_some() => {
-                self.read_estimate(task, players, options)
+            Objective::Diagram(request) => {
+                self.read_diagram(&machine(self.machine.attacker_index)?, *request)
             }
-            Objective::Query(Engine::Estimate(options)) => {
-                self.read_estimate(task, players, &fixed(options))
+            Objective::Loss(_) => self.read_loss(&binding, effort),
+            Objective::Query(Engine::Estimate(options)) | Objective::Greatest(_, options) => {
+                let options =
+                    if self.allowance.is_some() { options } else { &fixed(options, effort) };
+                let read = |(target, (attacker, question))| {
+                    let task = Task { machine: &machine(attacker)?, question, ..alone };
+                    self.read_estimate(task, target, options, effort)
+                };
+                let all = self.targets().into_iter().enumerate().map(read);
+                all.reduce(|most, other| Ok(greater(most?, other?))).expect("there is a target")
             }
             Objective::Query(Engine::Exact(options)) => {
                 let whole = Engine::Exact(Exact { delta: None, ..options.clone() });
                 self.reading(whole.answer(
-                    task,
+                    Task { machine: &machine(self.machine.attacker_index)?, ..alone },
                     players,
                     self.workers.threads(),
                     self.chains.first(),
@@ -56,12 +54,24 @@ impl Measurer<'_> {
         }
     }
 
+    /// The attackers and the questions of which the objective is the greatest answer.
+    pub(super) fn targets(&self) -> Vec<(usize, &Question)> {
+        match self.objective {
+            Objective::Greatest(targets, _) => {
+                targets.iter().map(|(attacker, question)| (*attacker, question)).collect()
+            }
+            _ => vec![(self.machine.attacker_index, &self.question)],
+        }
+    }
+
     fn read_estimate(
         &self,
         task: Task<'_>,
-        players: &Players,
+        target: usize,
         options: &Estimate,
+        effort: Effort,
     ) -> Result<Reading, Error> {
+        let players = &self.players[usize::from(effort.is_screening)];
         let machine = match (options.is_optimal, self.allowance) {
             (false, _) => &*Engine::from(options.clone()).cast(task, players)?,
             (true, Some(mut allowance)) if !task.machine.attacker().follows_diagram => {
@@ -81,9 +91,9 @@ impl Measurer<'_> {
                 Reading { value: Some(Bounded::exactly(chance.min(1.0))), ..Reading::default() }
             }
             (Some(mut allowance), None) => {
-                self.reading(allowance.solve(task, false, self.chains.first())?)?
+                self.reading(allowance.solve(task, false, self.chains.get(target))?)?
             }
-            (None, _) => self.reading(simulation::estimate(task, options, None)?)?,
+            (None, _) => self.simulate(task, target, options, effort)?,
         };
         let seen = reading.value.zip(worth).map(|(chance, worth)| chance.low * worth);
         reading.shortfall = shortfall(machine, seen);
@@ -91,6 +101,30 @@ impl Measurer<'_> {
         reading.ceiling =
             unproved.zip(worth).map(|(standing, worth)| (standing.ceiling / worth).min(1.0));
         Ok(reading)
+    }
+
+    /// By plain runs, or by tilted ones if those have too few hits.
+    fn simulate(
+        &self,
+        task: Task<'_>,
+        target: usize,
+        options: &Estimate,
+        effort: Effort,
+    ) -> Result<Reading, Error> {
+        let plain = self.reading(simulation::estimate(task, options, None)?)?;
+        let is_scarce = plain
+            .value
+            .is_some_and(|chance| chance.value * (effort.runs as f64) < effort.few_hits() as f64);
+        let Some(guide) = self.guides.iter().find(|guide| guide.subject == target && is_scarce)
+        else {
+            return Ok(plain);
+        };
+        let options = options.clone().runs(effort.tilted_runs(guide));
+        let mut outcome = rare::under_tilt(task, &options, &guide.tilt, f64::INFINITY)?;
+        // The interval shows that the runs are few, so only a doubt about the tilt itself is news.
+        outcome.warnings.retain(|warning| guide.tilt.is_doubtful || warning != rare::DOUBT);
+        let tilted = self.reading(outcome)?;
+        Ok(if tilted.value.is_some_and(|chance| chance.value > 0.0) { tilted } else { plain })
     }
 
     fn reading(&self, outcome: Outcome) -> Result<Reading, Error> {
@@ -105,40 +139,60 @@ impl Measurer<'_> {
         })
     }
 
-    fn read_loss(
+    /// For the loss: what is at stake in one case of the scenario, how its campaigns end, and the reading of that.
+    pub fn expose(
         &self,
-        task: Task<'_>,
-        players: &Players,
-        options: &Estimate,
+        binding: &Binding,
+        case: &Case,
         effort: Effort,
-    ) -> Result<Reading, Error> {
+    ) -> Result<(Exposure, Evidence, Reading), Error> {
+        let binding = Binding { parameters: case[0].clone(), ..binding.clone() };
+        let machine =
+            &Machine::new(&self.machine.executable, self.machine.attacker_index, binding)?;
+        let workers = &Workers::new(Some(1))?;
+        let task = Task { machine, workers, hooks: &self.hooks, cluster: None, ..self.task() };
+        let asked = self.objective.sampling().expect("the loss has options");
         // While readings are solved they have no runs, but a search by simulation needs some.
-        let searching =
-            self.objective.sampling().filter(|_| self.allowance.is_some()).unwrap_or(options);
-        let exposure = Exposure::new(task.machine)?.played(task, players, searching)?;
-        let shortfall =
-            exposure.machines().map(|machine| shortfall(machine, None)).fold(0.0, f64::max);
+        let options = if self.allowance.is_some() { asked } else { &fixed(asked, effort) };
+        let players = &self.players[usize::from(effort.is_screening)];
+        let exposure = Exposure::over(machine, case, self.watch)?.played(task, players, options)?;
+        let mut evidence = Evidence::default();
+        let mut solving = 0;
         if let Some(allowance) = self.allowance {
-            let chances = exposure.solve(task, allowance, &self.chains)?;
-            return Ok(Reading {
-                value: Some(exposure.expected_from(&chances)),
-                shortfall,
-                ..Reading::default()
-            });
+            let mut left = allowance;
+            let mut solved = exposure.solve(task, &mut left, &self.chains)?;
+            solving = allowance.spent(left);
+            if self.watch == Watch::GoalsToo {
+                exposure.solve_endings(task, allowance, &mut solved)?;
+                solving *= 2;
+            }
+            evidence.solved = Some(solved);
+        } else {
+            evidence.sampled = exposure.sample(task, options, 0, effort.runs)?;
+            let tilting = (effort.few_hits(), |guide: &Guide| effort.tilted_runs(guide));
+            exposure.follow(task, options, &mut evidence.sampled, &self.guides, tilting)?;
+            self.hooks.check()?;
         }
-        let censuses = exposure.sample(task, options, 0, effort.runs)?;
-        self.hooks.check()?;
-        let is_cut_off = censuses.iter().any(|census| census.undecided > 0);
-        Ok(Reading {
-            value: Some(exposure.expected(&censuses, effort.alpha)),
-            steps: censuses.iter().map(|census| census.steps).sum(),
-            shortfall,
-            ceiling: None,
-            warnings: Vec::from_iter(is_cut_off.then(|| {
-                "some campaigns were cut off, so later losses are missing; raise max-steps"
-                    .to_owned()
-            })),
-        })
+        let doubts = [
+            (evidence.cut_off() > 0).then_some(
+                "some campaigns were cut off, so later losses are missing; raise max-steps",
+            ),
+            (evidence.is_tilted() && self.guides.iter().any(|guide| guide.tilt.is_doubtful))
+                .then_some(rare::DOUBT),
+        ];
+        let reading = Reading {
+            value: Some(exposure.expected(&evidence, effort.alpha)),
+            steps: evidence.steps(),
+            solving,
+            shortfall: exposure
+                .attackers
+                .iter()
+                .map(|machine| shortfall(machine, None))
+                .fold(0.0, f64::max),
+            warnings: doubts.into_iter().flatten().map(str::to_owned).collect(),
+            ..Reading::default()
+        };
+        Ok((exposure, evidence, reading))
     }
 
     fn read_diagram(&self, machine: &Machine, request: Options) -> Result<Reading, Error> {
@@ -175,6 +229,28 @@ impl Measurer<'_> {
         };
         diagram::purchases(&formula, self.goal, &criterion, prices, most, budget)
             .map_err(|stop| stopped(stop, machine, self.goal, budget))
+    }
+}
+
+/// The options for just the runs of this effort.
+fn fixed(options: &Estimate, effort: Effort) -> Estimate {
+    let seed = options.seed.wrapping_add(effort.stream.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    options.clone().runs(effort.runs).alpha(effort.alpha).seed(seed)
+}
+
+/// The reading of the greater of two probabilities.
+fn greater(first: Reading, second: Reading) -> Reading {
+    let [a, b] = [first.value, second.value].map(Option::unwrap_or_default);
+    Reading {
+        value: Some(Bounded {
+            value: a.value.max(b.value),
+            low: a.low.max(b.low),
+            high: a.high.max(b.high),
+        }),
+        steps: first.steps + second.steps,
+        shortfall: first.shortfall.max(second.shortfall),
+        warnings: [first.warnings, second.warnings].concat(),
+        ..Reading::default()
     }
 }
 

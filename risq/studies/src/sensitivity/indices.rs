@@ -4,7 +4,7 @@
 //! estimated objective is measured twice there, with independent noise. Every square in the estimators is then a
 //! product of the two measurements, in which noise averages to 0, so it cannot pass for the effect of a guess.
 
-use super::guesses::REPLICATES;
+use crate::guesses::REPLICATES;
 use risq_engines::simulation::stats::Confidence;
 
 /// The objective at A, at B and at each mixed point, each measured twice.

@@ -1,11 +1,11 @@
 //! Measures the objective at each point of the design, and at each guess's ends.
 
-use super::guesses::{Guesses, REPLICATES};
 use super::indices::{Indices, Sample, UNKNOWN, percentile};
 use super::result::{Guess, Spread};
 use crate::Error;
 use crate::attacks::unnumbered_steps;
 use crate::findings::{Bounded, Findings, for_each_scenario, was_interrupted};
+use crate::guesses::{Guesses, REPLICATES};
 use crate::measurer::Measurer;
 use crate::objective::{Effort, Objective, Reading, gather_warnings, shortfall_warning};
 use crate::plan::Plan;
@@ -68,17 +68,9 @@ pub fn run(plan: &Plan, request: &Options) -> Result<Findings<Spread>, Error> {
         )));
     }
     let plan = request.objective.prepare(plan, &(&request.varied, request.samples))?;
-    let is_fixed = |parameter: usize| {
-        plan.values[parameter] != [plan.executable.model.parameters[parameter].default]
-    };
     for_each_scenario(&plan, "sensitivity", |machine, results| {
-        let guesses = Guesses::new(
-            machine,
-            &request.varied,
-            is_fixed,
-            request.objective.sampling().map_or(0, |options| options.seed),
-            &plan.hooks,
-        )?;
+        let seed = request.objective.sampling().map_or(0, |options| options.seed);
+        let guesses = Guesses::new(&plan, machine, &request.varied, seed)?.wanted(&plan.hooks)?;
         guesses.check_ends(&plan.hooks)?;
         let usual = samples.min(DEFAULT_SAMPLES);
         for values in (0..usual).map(|sample| guesses.sample(sample)) {
@@ -86,9 +78,7 @@ pub fn run(plan: &Plan, request: &Options) -> Result<Findings<Spread>, Error> {
             guesses.check(point(&guesses, &values, 0), "the distributions together")?;
         }
         let readings = usual * (guesses.all.len() + 2);
-        // The length of runs and the size of chains tend to be greatest with all guesses at one end.
-        let probes = [0.05, 0.95]
-            .map(|share| guesses.binding(|place| Some(quantile(guesses.all[place].1, share))));
+        let probes = guesses.extremes();
         for measurer in Measurer::all(&plan, &request.objective, machine)? {
             let analysis = |measurer: &Measurer<'_>| analyse(measurer, &guesses, request.samples);
             results.push(measurer.analyse(

@@ -5,7 +5,8 @@ use crate::expr::{Expr, Operator};
 use crate::lexer::Kind;
 use crate::parse::cursor::Parsed;
 use crate::parse::hints::misspelt;
-use crate::parse::role::Role;
+use crate::parse::items::SHAPES;
+use crate::parse::role::{Role, Sort};
 use crate::syntax::{Function, Term};
 
 /// The first two read the state.
@@ -63,7 +64,9 @@ impl<'p, 'a> Reader<'p, 'a> {
     fn simple_number(&mut self) -> Parsed<TermId> {
         let token = self.parser.token;
         let role = Role::number(self.parser.block);
-        self.parser.offer("", &FUNCTIONS[if role.sorts.len() > 1 { 0 } else { 2 }..]);
+        let reads_state = role.sorts.contains(&Sort::Variable);
+        self.parser.offer("", &FUNCTIONS[if reads_state { 0 } else { 2 }..]);
+        self.parser.offer("", if self.may_draw() { &SHAPES } else { &[] });
         self.parser
             .offer("", if self.parser.block == "analysis" { &["steps", "time"] } else { &[] });
         let term = match token.kind {
@@ -78,6 +81,11 @@ impl<'p, 'a> Reader<'p, 'a> {
             _ => Term::Name(self.parser.name(role)?),
         };
         Ok(self.push_term(term))
+    }
+
+    /// Only a loss has distributions among its terms, and their own numbers are not drawn.
+    fn may_draw(&self) -> bool {
+        self.parser.block == "losses" && !self.is_counted
     }
 
     fn literal(&mut self) -> Parsed<TermId> {
@@ -115,6 +123,10 @@ impl<'p, 'a> Reader<'p, 'a> {
                 .parser
                 .expected("a number")
                 .help("a condition is not a number; in a query, a node's name counts as 0 or 1")),
+            _ if self.may_draw() => {
+                let distribution = self.parser.distribution()?;
+                Ok(self.push_term(Term::Draw(Box::new(distribution))))
+            }
             _ => {
                 let error = self.parser.expected("a number");
                 Err(misspelt(error, self.parser.token, &FUNCTIONS).or_help(

@@ -105,7 +105,25 @@ impl Strategy {
     }
 }
 
+/// The rule that changes nothing.
+struct Indifference;
+
+impl Rule for Indifference {
+    fn steer(&self, _: &Machine, _: &[u64], _: &mut Vec<(usize, f64)>) {}
+
+    fn cost(&self) -> u64 {
+        0
+    }
+}
+
 impl Machine {
+    /// This scenario, with an attacker who acts at random even if the model says that it chooses well.
+    #[must_use]
+    pub fn at_random(&self) -> Self {
+        let rule = || Strategy { rule: Some(Box::new(Indifference)), ..Strategy::default() };
+        if self.lacks_strategy() { self.playing(rule().into()) } else { self.clone() }
+    }
+
     /// This scenario, with an attacker who plays the strategy.
     #[must_use]
     pub fn playing(&self, strategy: std::sync::Arc<Strategy>) -> Self {

@@ -11,13 +11,14 @@ use rand_chacha::ChaCha8Rng;
 const FIRST_SEARCH: u64 = 64;
 
 impl Observer<'_> {
-    /// The question's properties must be the activity of attacks. A run ends at a deadlock, or once none of those
-    /// can become active any more. The runs that are still live afterwards were cut off.
+    /// The question's properties must be the activity of so many `attacks`, and then of defensive nodes. A run ends at a
+    /// deadlock, or once no further one of those attacks can become active and none of those nodes can change. The runs that are still live afterwards were cut off.
     pub(in crate::simulation) fn run_out(
         &self,
         batch: &mut Batch<'_>,
         random: &mut ChaCha8Rng,
         lookahead: &mut Lookahead,
+        attacks: usize,
     ) -> Result<(), Error> {
         for now in 1..=self.max_steps {
             self.step(batch, random)?;
@@ -28,7 +29,7 @@ impl Observer<'_> {
                 && (now >= FIRST_SEARCH && now.is_power_of_two() || now == self.max_steps)
             {
                 lookahead.earn(batch.steps_taken * batch.step_cost());
-                self.retire_harmless(batch, self.saving(now, batch), lookahead);
+                self.retire_harmless(batch, self.saving(now, batch), lookahead, attacks);
             }
             if batch.live == 0 {
                 break;
@@ -37,7 +38,13 @@ impl Observer<'_> {
         Ok(())
     }
 
-    fn retire_harmless(&self, batch: &mut Batch<'_>, saving: u64, lookahead: &mut Lookahead) {
+    fn retire_harmless(
+        &self,
+        batch: &mut Batch<'_>,
+        saving: u64,
+        lookahead: &mut Lookahead,
+        attacks: usize,
+    ) {
         let machine = self.machine;
         let mut harmless = Vec::new();
         for position in 0..batch.live {
@@ -45,11 +52,11 @@ impl Observer<'_> {
                 break;
             }
             let state = batch.state(position);
-            let is_settled = self.question.measures.iter().all(|measure| {
+            let is_settled = self.question.measures.iter().enumerate().all(|(place, measure)| {
                 let [was_held, is_active] = [&machine.initial[..], state]
                     .map(|state| measure.probe.value(machine, state, 0.0) != 0.0);
                 let allowed = Interval::point(f64::from(is_active));
-                is_active && !was_held
+                place < attacks && is_active && !was_held
                     || lookahead.proves(
                         self.outlook(),
                         state,

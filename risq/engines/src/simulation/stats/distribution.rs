@@ -10,6 +10,7 @@ pub fn mean(distribution: Distribution<f64>) -> f64 {
         Distribution::Fixed(value) | Distribution::Exponential([value]) => value,
         Distribution::Uniform([low, high]) => low.midpoint(high),
         Distribution::Pert([least, likeliest, most]) => (least + 4.0 * likeliest + most) / 6.0,
+        Distribution::Beta([a, b]) => a / (a + b),
         Distribution::Lognormal(ends) => {
             let (centre, spread) = log_shape(ends);
             exp(centre + spread * spread / 2.0)
@@ -27,18 +28,10 @@ pub fn quantile(distribution: Distribution<f64>, share: f64) -> f64 {
         Distribution::Pert([least, _, most]) if least == most => least,
         Distribution::Pert([least, likeliest, most]) => {
             let lean = 4.0 * (likeliest - least) / (most - least);
-            let a = 1.0 + lean;
-            let b = 5.0 - lean;
-            between(
-                least,
-                most,
-                if share <= 0.5 {
-                    beta_quantile(a, b, share, 0.0)
-                } else {
-                    1.0 - beta_quantile(b, a, 1.0 - share, 0.0)
-                },
-            )
+            between(least, most, quantile(Distribution::Beta([1.0 + lean, 5.0 - lean]), share))
         }
+        Distribution::Beta([a, b]) if share <= 0.5 => beta_quantile(a, b, share, 0.0),
+        Distribution::Beta([a, b]) => 1.0 - beta_quantile(b, a, 1.0 - share, 0.0),
         Distribution::Lognormal(ends) => {
             let (centre, spread) = log_shape(ends);
             exp(centre + spread * normal_quantile(share.min(1.0 - share)).copysign(share - 0.5))
@@ -61,6 +54,9 @@ mod tests {
             Distribution::Uniform([1.0, 4.0]),
             Distribution::Lognormal([0.1, 3.0]),
             Distribution::Exponential([3.0]),
+            Distribution::Beta([4.0, 18.0]),
+            Distribution::Beta([0.5, 0.5]),
+            Distribution::Beta([0.2, 3000.0]),
         ];
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         for distribution in perts.into_iter().chain(others) {

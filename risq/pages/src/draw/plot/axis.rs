@@ -61,6 +61,24 @@ impl Axis {
         Self { low, high, logarithmic: false, ticks: multiples(low, high, gap) }
     }
 
+    /// For values above 0. Ticks lie at 1, 2 and 5 times the powers of ten if there is room. Values that are too close
+    /// together for that get an even axis.
+    pub fn logarithmic(values: impl Iterator<Item = f64>, most_ticks: f64) -> Self {
+        let (least, most) = ends(values);
+        if !(least > 0.0 && most >= 5.0 * least) {
+            return Self::horizontal(vec![least, most], most_ticks / 1.5);
+        }
+        let [low, high] = [least, most].map(libm::log10);
+        let gap = ((high - low) / most_ticks).ceil();
+        let digits: &[f64] =
+            if 3.0 * (high - low) < most_ticks { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let powers =
+            multiples(low - 1.0, high, gap).into_iter().map(|power| libm::pow(10.0, power));
+        let ticks = powers.flat_map(|power| digits.iter().map(move |digit| digit * power));
+        let is_within = |tick: &f64| (least * (1.0 - 1e-9)..=most * (1.0 + 1e-9)).contains(tick);
+        Self { low, high, logarithmic: true, ticks: ticks.filter(is_within).collect() }
+    }
+
     /// From 0 at the low end to 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
         let value = if self.logarithmic { libm::log10(value) } else { value };
@@ -104,6 +122,13 @@ mod tests {
     fn powers_of_ten_are_evenly_spaced() {
         let axis = Axis::horizontal(vec![1.0, 10.0, 100.0], 5.0);
         assert_eq!((axis.share(10.0), axis.ticks), (0.5, vec![1.0, 10.0, 100.0]));
+    }
+
+    #[test]
+    fn a_logarithmic_axis_has_finer_ticks_where_there_is_room() {
+        let ticks = |most: f64| Axis::logarithmic([30.0, most].into_iter(), 7.0).ticks;
+        assert_eq!(ticks(1000.0), [50.0, 100.0, 200.0, 500.0, 1000.0]);
+        assert_eq!(ticks(2e5), [100.0, 1000.0, 1e4, 1e5]);
     }
 
     #[test]

@@ -21,9 +21,19 @@ pub struct Chart {
     /// Sentences to go under the title.
     pub notes: Vec<String>,
     pub x_title: String,
+    pub x_kind: Along,
     pub unit: Unit,
     /// No more than there are `LOOKS`. One without a name has no entry in the legend.
     pub series: Vec<Series>,
+}
+
+/// What the horizontal axis counts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Along {
+    Numbers,
+    Money,
+    /// Amounts above 0, on a logarithmic scale.
+    PowersOfMoney,
 }
 
 /// The area between the axes.
@@ -78,13 +88,23 @@ impl Chart {
         let y = Axis::vertical(self.series.iter().flat_map(Series::heights));
         let positions = || self.series.iter().flat_map(|series| &series.samples).map(|s| s.x);
         let label_width =
-            |x: &Axis| widest(&x.ticks.iter().map(|&t| x_label(t)).collect::<Vec<_>>());
-        let room = label_width(&Axis::horizontal(positions().collect(), 10.0)).max(50.0) + 30.0;
-        let x = Axis::horizontal(positions().collect(), (size.width / room).floor().max(3.0));
+            |x: &Axis| widest(&x.ticks.iter().map(|&t| self.x_label(t)).collect::<Vec<_>>());
+        let axis = |most_ticks: f64| match self.x_kind {
+            Along::PowersOfMoney => Axis::logarithmic(positions(), 1.5 * most_ticks),
+            _ => Axis::horizontal(positions().collect(), most_ticks),
+        };
+        let room = label_width(&axis(10.0)).max(50.0) + 30.0;
+        let x = axis((size.width / room).floor().max(3.0));
         let overhang = label_width(&x) / 2.0;
         let y_labels: Vec<Line> = y.ticks.iter().map(|&tick| self.y_label(tick)).collect();
         let left = overhang.max(widest(&y_labels) + 8.0);
         Field { x, y, left, right: size.width - overhang, bottom: size.height - BELOW }
+    }
+
+    fn x_label(&self, tick: f64) -> Line {
+        let text =
+            if self.x_kind == Along::Numbers { constant(tick) } else { Unit::Amount.show(tick) };
+        Line::new(text, Style::Detail)
     }
 
     fn y_label(&self, tick: f64) -> Line {
@@ -107,7 +127,7 @@ impl Chart {
             let x = field.place(tick, 0.0).0;
             let y = field.bottom;
             rule([(x, y), (x, y + 4.0)], "#7b8696")
-                + &paragraph(&[x_label(tick)], Point { x, y: y + 6.0 }, Anchor::Middle)
+                + &paragraph(&[self.x_label(tick)], Point { x, y: y + 6.0 }, Anchor::Middle)
         };
         let scale = if field.x.logarithmic { " (logarithmic)" } else { "" };
         let title = format!("{}{scale}", self.x_title);
@@ -125,10 +145,6 @@ impl Field {
     fn height_of(&self, value: f64) -> f64 {
         self.bottom - self.y.share(value) * (self.bottom - ABOVE)
     }
-}
-
-fn x_label(tick: f64) -> Line {
-    Line::new(constant(tick), Style::Detail)
 }
 
 pub fn rule(ends: [(f64, f64); 2], colour: &str) -> String {

@@ -1,19 +1,22 @@
 //! The plots for decisions: the chance over time, the front of defences, the loss exceedance curve, and the tornado of guesses.
 
 use super::axis::Axis;
-use super::chart::{Chart, rule};
+use super::chart::{Along, Chart, rule};
 use super::series::{LOOKS, Sample, Series};
 use crate::draw::canvas::{Anchor, Picture, paragraph};
 use crate::draw::layout::{Point, Size};
 use crate::draw::text::{Line, Style, widest};
 use risq_engines::core::arrange::Arrange;
+use risq_studies::assessment::Advice;
 use risq_studies::defend::Purchases;
 use risq_studies::loss::YearlyLoss;
+use risq_studies::money::Money;
+use risq_studies::objective::Measured;
 use risq_studies::render::number::Unit;
-use risq_studies::sensitivity::Guess;
+use risq_studies::sensitivity::Swings;
 use risq_studies::timeline::Timeline;
 
-const BAR_ROW: f64 = 22.0;
+const BETWEEN_BARS: f64 = 6.0;
 const BELOW_BARS: f64 = 20.0;
 
 /// How much room a plot has.
@@ -37,40 +40,67 @@ fn series(samples: Vec<Sample>, is_staircase: bool) -> Series {
     Series { name: String::new(), samples, asymptotic: false, thinned: false, is_staircase }
 }
 
+/// Such as `loss in one year, in EUR`.
+fn in_currency(title: &str, money: &Money) -> String {
+    money
+        .currency
+        .as_ref()
+        .map_or_else(|| title.to_owned(), |currency| format!("{title}, in {currency}"))
+}
+
+/// How an objective's values are drawn, and the title with their currency.
+fn vertical(measured: &Measured, title: &str) -> (Unit, String) {
+    let unit = if measured.is_probability { Unit::Percent } else { Unit::Amount };
+    (unit, in_currency(title, &measured.money))
+}
+
 /// Only a report, which has room for more, explains the marks.
-pub fn front(purchases: &Purchases, title: String, unit: Unit, room: Room) -> String {
-    let samples =
-        purchases.front.iter().map(|each| Sample { x: each.price, value: each.value, band: None });
+pub fn front(advice: &Advice, title: &str, room: Room) -> String {
+    let Purchases { front, nothing, measured, price_units, .. } = &advice.purchases;
+    // The page's own figure for buying nothing is the more precise, and the sets were compared with that one.
+    let ratio = advice.before.zip(nothing.value).map(|(own, other)| own.value / other);
+    let ratio = ratio.filter(|ratio| ratio.is_normal() && !measured.is_probability).unwrap_or(1.0);
+    let samples = front.iter().map(|each| Sample {
+        x: price_units.scaled(each.price),
+        value: each.value.map(|value| measured.money.scaled(value * ratio)),
+        band: None,
+    });
     let notes = Vec::from_iter(
         (room == Room::Report).then(|| "Each step is the best set at its price.".to_owned()),
     );
+    let (unit, title) = vertical(measured, title);
     Chart {
         title,
         notes,
-        x_title: "price of the defences".to_owned(),
+        x_title: in_currency("price of the defences", price_units),
+        x_kind: Along::Money,
         unit,
         series: vec![series(samples.collect(), true)],
     }
     .sized(room.size())
 }
 
-pub fn exceedance(loss: &YearlyLoss, room: Room) -> String {
-    let samples = loss.curve.iter().map(|each| Sample {
-        x: each.loss,
+/// `None` if no year was seen to cost anything.
+pub fn exceedance(loss: &YearlyLoss, room: Room) -> Option<String> {
+    let points = loss.annual().curve.iter().filter(|each| each.loss > 0.0);
+    let samples = Vec::from_iter(points.map(|each| Sample {
+        x: loss.money.scaled(each.loss),
         value: Some(each.probability.value),
         band: Some((each.probability.low, each.probability.high)),
-    });
+    }));
     let notes =
         Vec::from_iter((room == Room::Report).then(|| "The band shows sampling error.".to_owned()));
-    let title = "The chance that a year costs more".to_owned();
-    Chart {
-        title,
-        notes,
-        x_title: "loss in one year".to_owned(),
-        unit: Unit::Percent,
-        series: vec![series(samples.collect(), false)],
-    }
-    .sized(room.size())
+    (!samples.is_empty()).then(|| {
+        Chart {
+            title: "The chance that a year costs more".to_owned(),
+            notes,
+            x_title: in_currency("loss in one year", &loss.money),
+            x_kind: Along::PowersOfMoney,
+            unit: Unit::Percent,
+            series: vec![series(samples, false)],
+        }
+        .sized(room.size())
+    })
 }
 
 /// A curve for each attacker, by name.
@@ -95,29 +125,34 @@ pub fn over_time(
         title: "The chance of the goal by each time".to_owned(),
         notes: Vec::from_iter((room == Room::Report).then(|| note.to_owned())),
         x_title: format!("{} since the campaign began", unit_of_time.unwrap_or("time")),
+        x_kind: Along::Numbers,
         unit: Unit::Percent,
         series: timelines.iter().map(curve).collect(),
     }
     .sized(room.size())
 }
 
-/// A bar for each guess, from the answer at its low end to that at its high end, around the answer at the defaults.
-pub fn tornado(
-    guesses: &[(String, &Guess)],
-    centre: f64,
-    title: &str,
-    unit: Unit,
-    room: Room,
-) -> String {
+/// A bar for each guess that has a name, from the answer at its low end to that at its high end, around the answer at the defaults.
+pub fn tornado(swings: &Swings, names: &[String], title: &str, room: Room) -> String {
     let width = room.size().width;
-    let bottom = BAR_ROW * guesses.len() as f64;
-    let labels: Vec<Line> = guesses
-        .iter()
-        .flat_map(|(name, _)| Line::wrapped(name, Style::Plain, 0.42 * width, 1))
-        .collect();
-    let ends = guesses.iter().flat_map(|(_, guess)| [guess.at_low, guess.at_high]).chain([centre]);
+    let (unit, title) = vertical(&swings.measured, title);
+    let scaled = |value: f64| swings.measured.money.scaled(value);
+    let centre = scaled(swings.at_defaults);
+    let guesses = Vec::from_iter(
+        swings
+            .guesses
+            .iter()
+            .take(names.len())
+            .map(|guess| [guess.at_low, guess.at_high].map(scaled)),
+    );
+    let labels = Vec::from_iter(
+        names.iter().map(|name| Line::wrapped(name, Style::Plain, 0.52 * width, usize::MAX)),
+    );
+    let height = |lines: &[Line]| Style::Plain.line_height() * lines.len() as f64;
+    let bottom: f64 = labels.iter().map(|lines| height(lines) + BETWEEN_BARS).sum();
+    let ends = guesses.iter().flatten().copied().chain([centre]);
     let axis = Axis::around(ends, if room == Room::Report { 8.0 } else { 3.0 });
-    let left = widest(&labels) + 16.0;
+    let left = labels.iter().map(|lines| widest(lines)).fold(0.0, f64::max) + 16.0;
     let right = width - 24.0;
     let place = |value: f64| left + axis.share(value) * (right - left);
     let mut body = String::new();
@@ -137,10 +172,12 @@ pub fn tornado(
         )
     };
     let colours = [LOOKS[1].0, LOOKS[0].0];
-    for (row, ((_, guess), label)) in guesses.iter().zip(labels).enumerate() {
-        let top = BAR_ROW * row as f64 + 4.0;
-        body += &paragraph(&[label], Point { x: left - 14.0, y: top - 1.0 }, Anchor::End);
-        let mut bars = [(guess.at_low, colours[0]), (guess.at_high, colours[1])];
+    let mut next = BETWEEN_BARS / 2.0;
+    for (&[at_low, at_high], lines) in guesses.iter().zip(&labels) {
+        body += &paragraph(lines, Point { x: left - 14.0, y: next }, Anchor::End);
+        let top = next + height(lines) / 2.0 - 7.0;
+        next += height(lines) + BETWEEN_BARS;
+        let mut bars = [(at_low, colours[0]), (at_high, colours[1])];
         // Where both lie on one side, the shorter must stay in sight.
         bars.arrange_by(|a, b| (b.0 - centre).abs().total_cmp(&(a.0 - centre).abs()));
         body.extend(bars.map(|(end, colour)| bar(place(centre), place(end), top, colour)));
@@ -152,7 +189,7 @@ pub fn tornado(
         .map(|(colour, words)| (bar(4.0, 18.0, -7.0, colour), words.to_owned()));
     Picture {
         class: "plot",
-        title,
+        title: &title,
         subtitle: "",
         size: Size { width, height: bottom + BELOW_BARS },
         body,

@@ -87,7 +87,7 @@ pub fn last_quantity(section: &Section<'_>, property: usize, unit: Unit) -> Stri
 fn quantity(property: &str, unit: Unit) -> String {
     match unit {
         Unit::Percent | Unit::Probability => format!("Probability of {property}"),
-        Unit::Number => format!("Expected {property}"),
+        Unit::Number | Unit::Amount => format!("Expected {property}"),
     }
 }
 
@@ -195,6 +195,7 @@ impl<'a> Plotter<'a> {
             section.scenarios.iter().any(|s| s.outcome.interrupted).then(|| "Interrupted".into()),
         ];
         Chart {
+            x_kind: chart::Along::Numbers,
             title: format!("{} by {x}", quantity(section.properties[property], unit)),
             notes: notes.into_iter().flatten().map(|note| note + ".").collect(),
             x_title: x.to_owned(),

@@ -5,7 +5,7 @@ use super::{Finding, MOST_NAMED, cell, headings, unit};
 use crate::defend::{Purchase, Purchases, Worth};
 use crate::findings::Setting;
 use crate::render::blocks::{Block, Column, table};
-use crate::render::number::{Unit, constant, with_separators};
+use crate::render::number::{Scale, Unit};
 use crate::render::section::confidence;
 use crate::render::thin;
 use crate::titles::Titles;
@@ -26,9 +26,18 @@ impl Finding for Purchases {
         blocks.extend(
             self.tie(&self.best, titles).map(|tie| Block::Text(format!("There is a tie: {tie}."))),
         );
+        blocks.extend(self.cheapest_alike.iter().filter(|set| !set.defenses.is_empty()).map(
+            |set| {
+                let bought = titles.list(&set.defenses, MOST_BOUGHT);
+                Block::Text(format!(
+                    "It could not be told from a cheaper set: {bought}, for {}.",
+                    self.price(set.price)
+                ))
+            },
+        ));
         blocks.extend(self.cheapest_overall().map(|(set, more, saved)| {
             let bought = if set.defenses.is_empty() { "nothing".into() } else { titles.list(&set.defenses, MOST_BOUGHT) };
-            let [price, more, saved] = [set.price, more, saved].map(|amount| Unit::Number.show(amount));
+            let [price, more, saved] = [set.price, more, saved].map(|amount| unit(&self.measured).show(amount));
             Block::Text(format!("If prices are for a year, it pays better to buy {bought}, for {price}: the other {more} saves only {saved}."))
         }));
         blocks.extend(self.against_optimal.iter().filter(|_| !self.best.defenses.is_empty()).map(
@@ -56,7 +65,7 @@ impl Finding for Purchases {
         let cheaper = self.front.iter().rev().skip(1).filter_map(|set| {
             Some(Block::Note(format!(
                 "There is a tie at {}: {}.",
-                money(set.price),
+                self.price(set.price),
                 self.tie(set, titles)?
             )))
         });
@@ -149,6 +158,10 @@ impl Purchases {
         Some(format!("{others} {verdict}"))
     }
 
+    fn price(&self, amount: f64) -> String {
+        Scale::from(&self.price_units).show_whole(amount)
+    }
+
     fn show(&self, purchase: &Purchase) -> String {
         let unit = unit(&self.measured);
         match (purchase.value, purchase.high) {
@@ -165,7 +178,7 @@ impl Purchases {
         let [before, after] = [&self.nothing, &self.best].map(|each| self.show(each));
         let within = self
             .budget
-            .map(|budget| format!(" within a budget of {}", money(budget)))
+            .map(|budget| format!(" within a budget of {}", self.price(budget)))
             .unwrap_or_default();
         let possible = self.possible_gain.map(|gain| unit(&self.measured).show(gain));
         if self.best.defenses.is_empty() && self.interrupted && !self.complete {
@@ -197,7 +210,7 @@ impl Purchases {
             );
         }
         let bought = titles.list(&self.best.defenses, MOST_BOUGHT);
-        let price = money(self.best.price);
+        let price = self.price(self.best.price);
         let doubt = possible.map(|possible| {
             format!(" That is within sampling error, so the true gain is unknown; it could be up to {possible}.")
         });
@@ -221,7 +234,7 @@ impl Purchases {
                     titles.list(&set.defenses, MOST_BOUGHT)
                 }
             }),
-            each("price", &|set| money(set.price)),
+            each("price", &|set| self.price(set.price)),
             each("value", &|set| self.show(set)),
             each("interval", &|set| {
                 set.low
@@ -258,7 +271,7 @@ impl Purchases {
         let is_bought = |name: &String| self.best.defenses.contains(name);
         table(vec![
             each("defence", &|name, _| titles.show(name).to_owned()),
-            each("price", &|_, worth| money(worth.price)),
+            each("price", &|_, worth| self.price(worth.price)),
             each("gain alone", &|_, worth| gain(worth, worth.alone)),
             each("interval", &|_, worth| range(worth.alone_interval)),
             each("net return\nalone", &|_, worth| percent(worth.net_return)),
@@ -274,8 +287,4 @@ fn percent(share: Option<f64>) -> String {
     share
         .map(|share| format!("{}%", Unit::Number.show((100.0 * share).round())))
         .unwrap_or_default()
-}
-
-fn money(amount: f64) -> String {
-    with_separators(&constant(amount))
 }

@@ -10,7 +10,7 @@ mod routes;
 mod sensitivity;
 
 use super::blocks::{Block, ToBlocks};
-use super::number::Unit;
+use super::number::{Scale, Unit};
 use super::plan;
 use super::section::{scenario_name, scenario_notes};
 use crate::findings::{Findings, Setting};
@@ -43,8 +43,8 @@ pub trait Finding: Serialize {
     }
 }
 
-pub fn unit(measured: &Measured) -> Unit {
-    if measured.is_probability { Unit::Probability } else { Unit::Number }
+pub fn unit(measured: &Measured) -> Scale<'_> {
+    if measured.is_probability { Unit::Probability.into() } else { Scale::from(&measured.money) }
 }
 
 pub fn headings<const N: usize>(

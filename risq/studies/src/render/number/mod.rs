@@ -6,4 +6,4 @@ mod rounding;
 mod unit;
 
 pub use precision::{ABSENT, ASYMPTOTIC, Precision};
-pub use unit::{Unit, constant, significant, with_separators};
+pub use unit::{Scale, Unit, constant, significant, with_separators};

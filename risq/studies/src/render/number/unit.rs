@@ -4,6 +4,7 @@
 
 use super::rounding::{Rounding, first_place, rounded};
 use crate::findings::Bounded;
+use crate::money::Money;
 use risq_engines::core::words::grouped_digits;
 
 /// Rounds to this many significant digits, but keeps every digit before the point.
@@ -47,6 +48,8 @@ pub enum Unit {
     /// Such as `16.5%`.
     Percent,
     Number,
+    /// Money on an axis, such as `500`, `20k` or `1.5M`.
+    Amount,
 }
 
 impl Unit {
@@ -54,37 +57,19 @@ impl Unit {
         self.show_rounded(value, Rounding::Nearest)
     }
 
-    /// Pictures show probabilities in per cent.
-    pub fn in_pictures(self) -> Self {
-        if self == Self::Probability { Self::Percent } else { self }
-    }
-
-    /// Shows a difference. One that is mere rounding error is shown as 0.
-    pub fn show_change(self, change: f64) -> String {
-        self.show(if change.abs() < 1e-15 { 0.0 } else { change })
-    }
-
     /// Rounds outwards, so that the interval shown holds the one computed.
     pub fn show_interval(self, low: f64, high: f64) -> String {
-        format!(
-            "{} to {}",
-            self.show_rounded(low, Rounding::Down),
-            self.show_rounded(high, Rounding::Up)
-        )
+        Scale::from(self).show_interval(low, high)
+    }
+
+    /// Such as `0.1720 (0.1680 to 0.1760)`.
+    pub fn show_bounded(self, bounded: Bounded) -> String {
+        Scale::from(self).show_bounded(bounded)
     }
 
     /// Shows an interval, or nothing if only rounding error separates its ends.
     pub fn show_if_wide(self, low: f64, high: f64) -> String {
-        let is_point = high - low <= 1e-8 * high.abs().max(low.abs()).max(1.0);
-        if is_point { String::new() } else { self.show_interval(low, high) }
-    }
-
-    /// Such as `0.1720 (0.1680 to 0.1760)`.
-    pub fn show_bounded(self, Bounded { value, low, high }: Bounded) -> String {
-        match self.show_if_wide(low, high) {
-            range if range.is_empty() => self.show(value),
-            range => format!("{} ({range})", self.show(value)),
-        }
+        Scale::from(self).show_if_wide(low, high)
     }
 
     fn show_rounded(self, value: f64, rounding: Rounding) -> String {
@@ -92,6 +77,12 @@ impl Unit {
         let below_one = |fewest| (fewest..=9).find(|&n| round(value, n) < 1.0).unwrap_or(fewest);
         let (scaled, digits, sign) = match self {
             Self::Number => (value, 4, ""),
+            Self::Amount => match value.abs() {
+                1e3..1e6 => (value / 1e3, 6, "k"),
+                1e6..1e9 => (value / 1e6, 6, "M"),
+                1e9..1e12 => (value / 1e9, 6, "bn"),
+                _ => (value, 6, ""),
+            },
             Self::Percent => (100.0 * value, below_one(3), "%"),
             Self::Probability => (value, below_one(if value.abs() < 0.1 { 3 } else { 4 }), ""),
         };
@@ -103,6 +94,77 @@ impl Unit {
             Self::Probability if shown.abs() < 1e-4 => format!("{shown:.2e}"),
             Self::Probability => format!("{shown:.*}", place.min(-4).unsigned_abs() as usize),
             _ => with_separators(&significant(shown, digits)) + sign,
+        }
+    }
+}
+
+/// A unit, or the model's money.
+#[derive(Clone, Copy)]
+pub enum Scale<'a> {
+    Plain(Unit),
+    Money(&'a Money),
+}
+
+impl From<Unit> for Scale<'_> {
+    fn from(unit: Unit) -> Self {
+        Self::Plain(unit)
+    }
+}
+
+impl<'a> From<&'a Money> for Scale<'a> {
+    fn from(money: &'a Money) -> Self {
+        if money.is_plain() { Self::Plain(Unit::Number) } else { Self::Money(money) }
+    }
+}
+
+impl Scale<'_> {
+    pub fn show(self, value: f64) -> String {
+        self.show_rounded(value, Rounding::Nearest)
+    }
+
+    /// Shows a number of the model with all its digits.
+    pub fn show_whole(self, value: f64) -> String {
+        match self {
+            Self::Plain(_) => with_separators(&constant(value)),
+            Self::Money(money) => money.in_words(money.scaled(value)),
+        }
+    }
+
+    /// Shows a difference. One that is mere rounding error is shown as 0.
+    pub fn show_change(self, change: f64) -> String {
+        self.show(if change.abs() < 1e-15 { 0.0 } else { change })
+    }
+
+    pub fn show_interval(self, low: f64, high: f64) -> String {
+        let low = self.show_rounded(low, Rounding::Down);
+        let currency = if let Self::Money(money) = self { money.currency.as_deref() } else { None };
+        let low = currency.and_then(|currency| low.strip_suffix(currency)).unwrap_or(&low);
+        format!("{} to {}", low.trim_end(), self.show_rounded(high, Rounding::Up))
+    }
+
+    pub fn show_if_wide(self, low: f64, high: f64) -> String {
+        let is_point = high - low <= 1e-8 * high.abs().max(low.abs());
+        if is_point || high - low <= 1e-15 && low == 0.0 {
+            String::new()
+        } else {
+            self.show_interval(low, high)
+        }
+    }
+
+    pub fn show_bounded(self, Bounded { value, low, high }: Bounded) -> String {
+        match self.show_if_wide(low, high) {
+            range if range.is_empty() => self.show(value),
+            range => format!("{} ({range})", self.show(value)),
+        }
+    }
+
+    fn show_rounded(self, value: f64, rounding: Rounding) -> String {
+        match self {
+            Self::Plain(unit) => unit.show_rounded(value, rounding),
+            Self::Money(money) => {
+                let scaled = round(money.scaled(value), 14);
+                money.in_words(rounded(scaled, first_place(scaled) - 3, rounding))
+            }
         }
     }
 }
