@@ -6,6 +6,8 @@
 mod differential {
     mod choice;
     pub mod generator;
+    mod loss;
+
     mod rare;
     mod reductions;
     pub mod steppers;

@@ -4,9 +4,12 @@ mod adtool;
 mod adtool_figures;
 mod advice;
 mod answers;
+mod brief;
 mod certainty;
 mod decisions;
 mod editor;
+mod gate;
+mod money;
 mod other_files;
 mod other_tools;
 #[cfg(unix)]

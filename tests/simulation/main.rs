@@ -7,6 +7,7 @@ mod coverage;
 mod decided;
 mod doubts;
 mod failures;
+mod gate;
 mod large;
 mod rare;
 mod rules;

@@ -93,6 +93,11 @@ impl<M: Model> Study<M> {
         self.map(|request| request.within(times))
     }
 
+    /// Makes the analysis decide a requirement, such as `P(reached) < 0.05`. See [`Request::require`].
+    pub fn require(self, requirement: &str) -> Self {
+        self.map(|request| request.require(requirement))
+    }
+
     /// Adds the model's query with this number, counted from 1.
     pub fn own_query(self, number: usize) -> Self {
         self.map(|request| request.own_query(number))

@@ -17,9 +17,10 @@ type Job<'a> = Box<dyn FnOnce() -> Result<(), Error> + 'a>;
 pub(super) fn run(options: &estimate::Options, context: &Context) -> Result<(), Error> {
     let model = context.declarations();
     let request = options.selection.request(context)?;
-    let only_queries = options.selection.asks() || options.sampling.optimal;
+    let only_queries =
+        options.selection.asks() || options.sampling.optimal || options.gate.is_set();
     let mut jobs = Vec::new();
-    if !request.plan()?.questions.is_empty() {
+    if !request.plan()?.questions.is_empty() || options.gate.is_set() {
         jobs.push(analysis(options, &request, context)?);
     }
     if let Some(block) = model.simulate.as_ref().filter(|_| !only_queries) {

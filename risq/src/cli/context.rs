@@ -35,6 +35,8 @@ pub(super) struct Context {
     pub gives_up: Option<GivesUp>,
     has_given_up: Arc<AtomicBool>,
     has_failed: Cell<bool>,
+    /// The exit status that the requirements ask for.
+    pub verdict: Cell<u8>,
     model_file: Option<PathBuf>,
     drafts: Drafts,
     claimed: RefCell<HashSet<PathBuf>>,
@@ -53,6 +55,7 @@ impl Context {
             gives_up: None,
             has_given_up: Arc::default(),
             has_failed: Cell::default(),
+            verdict: Cell::default(),
             model_file: model_file.and_then(|file| file.canonicalize().ok()),
             drafts,
             claimed: RefCell::default(),

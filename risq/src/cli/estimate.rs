@@ -1,6 +1,7 @@
 //! The `estimate` command.
 
 use super::context::Context;
+use super::gate::Gate;
 use super::options::{Selection, Within};
 use super::output::Output;
 use super::precision::Precision;
@@ -14,11 +15,14 @@ use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 #[group(skip)]
+#[command(mut_arg("require", |option| option.conflicts_with("logs")))]
 pub(super) struct Options {
     #[command(flatten)]
     pub selection: Selection,
     #[command(flatten)]
     within: Within,
+    #[command(flatten)]
+    pub gate: Gate,
     #[command(flatten)]
     pub sampling: Sampling,
     #[command(flatten)]
@@ -61,7 +65,7 @@ impl Options {
         output: Output,
         context: &Context,
     ) -> Result<(), Error> {
-        let results = self.sampling.estimate(request, context)?;
+        let results = self.sampling.estimate(&self.gate.apply(request.clone()), context)?;
         self.verbosity.explain(&results, context);
         self.printing.print(&results, output, context)
     }
@@ -69,7 +73,8 @@ impl Options {
 
 /// Does this rank's share of what [`run`] does on rank 0.
 pub(super) fn assist(options: &Options, context: &Context) -> Result<(), Error> {
-    options.sampling.assist(&options.within.apply(options.selection.request(context)?)?, context)
+    let request = options.within.apply(options.selection.request(context)?)?;
+    options.sampling.assist(&options.gate.apply(request), context)
 }
 
 impl Sampling {
@@ -109,9 +114,11 @@ impl Sampling {
 
     fn log_paths(&self, request: &Request) -> Result<Vec<(PathBuf, Vec<usize>)>, Error> {
         let mut paths: Vec<(PathBuf, Vec<usize>)> = Vec::new();
-        for question in &request.plan()?.questions {
+        let plan = request.plan()?;
+        let is_as_modelled = !self.optimal && plan.requirements.is_empty();
+        for question in &plan.questions {
             // The model's log is of the attacker as modelled, and other runs must not replace it.
-            let own = question.settings.logs.as_deref().filter(|_| !self.optimal).map(Path::new);
+            let own = question.settings.logs.as_deref().filter(|_| is_as_modelled).map(Path::new);
             let Some(path) = self.logs.as_deref().or(own) else { continue };
             match paths.iter_mut().find(|(other, _)| *other == path) {
                 Some((_, queries)) => queries.push(question.number),

@@ -1,6 +1,7 @@
 //! The `exact` command.
 
 use super::context::Context;
+use super::gate::Gate;
 use super::options::{Selection, Within};
 use super::printing::{Printing, Verbosity};
 use super::values::count;
@@ -14,6 +15,8 @@ pub(super) struct Options {
     selection: Selection,
     #[command(flatten)]
     within: Within,
+    #[command(flatten)]
+    gate: Gate,
     #[command(flatten)]
     size: Size,
     /// Leave out improbable states, and give proved bounds of this width
@@ -36,7 +39,7 @@ pub(super) struct Size {
 }
 
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
-    let request = options.within.apply(options.selection.request(context)?)?;
+    let request = options.within.apply(options.gate.apply(options.selection.request(context)?))?;
     let output = options.printing.open(context)?;
     let settings =
         Exact { is_optimal: options.optimal, delta: options.delta, ..options.size.settings() };

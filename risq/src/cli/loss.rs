@@ -1,6 +1,7 @@
 //! The `loss` command.
 
 use super::context::Context;
+use super::gate::Gate;
 use super::options::{Scenarios, Smart, Threads};
 use super::precision::Precision;
 use super::printing::Printing;
@@ -11,10 +12,13 @@ use clap::Args;
 #[derive(Args)]
 #[group(skip)]
 #[command(mut_arg("delta", |option| option.help("The full width of a probability's interval; that of the mean is twice as much, relatively [default: 0.005]")))]
+#[command(mut_arg("require", |option| option.help("Exit with 3 if this is broken, or with 4 if it cannot be decided, as in `expected < 500`; may be repeated")))]
 pub(super) struct Options {
     /// How likely a year is to cost more than each of these [default: some round amounts]
     #[arg(long, value_name = "AMOUNT,…", allow_hyphen_values = true)]
     over: Vec<String>,
+    #[command(flatten)]
+    gate: Gate,
     #[command(flatten)]
     scenarios: Scenarios,
     #[command(flatten)]
@@ -30,6 +34,7 @@ pub(super) struct Options {
 pub(super) fn run(options: &Options, context: &Context) -> Result<(), Error> {
     let request =
         context.shared(options.threads.apply(options.scenarios.request(context)?, context));
+    let request = options.gate.apply(request);
     let amounts = options.over.iter().map(|text| {
         numbers(text).map_err(|reason| Error::request(format!("--over {text}: {reason}")))
     });

@@ -13,6 +13,7 @@ mod draw;
 mod estimate;
 mod exact;
 mod export;
+mod gate;
 mod help;
 pub mod hosted;
 mod interrupts;
@@ -44,8 +45,8 @@ use std::process::ExitCode;
 
 /// Runs the command line of a model: call it from `main`, and return what it returns.
 ///
-/// The status is 0 when done, 1 if the analysis failed, 2 for wrong usage and 130 after Ctrl-C or a
-/// signal to terminate.
+/// The status is 0 when done, 1 if the analysis failed, 2 for wrong usage, 3 or 4 if a requirement is broken or
+/// undecided, and 130 after Ctrl-C or a signal to terminate.
 ///
 /// ```no_run
 /// risq::risqflan! { begin model Door begin attack nodes Open end attack nodes end model }

@@ -1,6 +1,7 @@
 //! Where results go, and in which format.
 
 use super::context::Context;
+use super::gate::announce;
 use super::output::Output;
 use crate::{Error, Outcome, Parameters, Results};
 use clap::{Args, ValueEnum};
@@ -70,6 +71,7 @@ impl Printing {
         say_first(findings.results.iter().flat_map(T::warnings).cloned(), |text| {
             context.warn(text)
         });
+        announce(&findings.requirements, context);
         Ok(())
     }
 
@@ -77,6 +79,7 @@ impl Printing {
     pub fn print(&self, results: &Results, output: Output, context: &Context) -> Result<(), Error> {
         self.write(results, output)?;
         warn(results, context);
+        announce(&results.requirements, context);
         Ok(())
     }
 

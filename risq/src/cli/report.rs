@@ -23,7 +23,7 @@ pub(super) struct Options {
     #[command(flatten)]
     sampling: Sampling,
     /// Solve the queries exactly, in place of estimating them
-    #[arg(long, conflicts_with_all = ["delta", "alpha", "runs", "seed", "max_steps", "logs"])]
+    #[arg(long, conflicts_with_all = ["delta", "alpha", "runs", "seed", "max_steps", "logs", "relative"])]
     exact: bool,
     #[command(flatten)]
     size: Size,

@@ -42,8 +42,8 @@ fn lead(parsed: Result<Command, clap::Error>, context: &Context) -> u8 {
     }
     context.console.clear_progress();
     match result.and(others).and_then(|()| context.hooks.check()) {
-        Ok(()) if context.has_failed() => FAILED,
-        Ok(()) => 0,
+        Ok(()) if context.has_failed() && context.verdict.get() == 0 => FAILED,
+        Ok(()) => context.verdict.get(),
         Err(Error::Cancelled) if context.has_given_up() => INTERRUPTED,
         Err(Error::Cancelled) => {
             context.console.say("interrupted\n");

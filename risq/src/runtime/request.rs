@@ -6,6 +6,7 @@ use risq_engines::core::cluster::Cluster;
 use risq_engines::core::hooks::Hooks;
 use risq_engines::core::option_names::OptionName;
 use risq_engines::core::question::Question;
+use risq_studies::require::Requirement;
 use risq_studies::{MOST_SCENARIOS, MOST_TIMES, Plan, Players};
 use std::fmt;
 use std::sync::Arc;
@@ -36,6 +37,7 @@ pub struct Request {
     pub(crate) queries: Vec<ChosenQuery>,
     asked: Vec<String>,
     within: Vec<f64>,
+    required: Vec<String>,
     pub(crate) options: AnalysisOptions,
     pub(crate) threads: Option<usize>,
     pub(crate) hooks: Hooks,
@@ -86,6 +88,7 @@ impl Request {
             queries: Vec::new(),
             asked: Vec::new(),
             within: Vec::new(),
+            required: Vec::new(),
             options: AnalysisOptions::default(),
             threads: None,
             hooks: Hooks::default(),
@@ -186,6 +189,20 @@ impl Request {
         self
     }
 
+    /// Makes `estimate`, `exact` or `loss` decide a requirement, such as `P(reached) < 0.05` or `expected <= 500`. It
+    /// binds every row of that name. Sampling goes on until the matter is decided, and stops as soon as it is.
+    ///
+    /// ```
+    /// # let model = risq::runtime::LoadedModel::open("../tests/models/office.bbt")?;
+    /// let results = model.request().require("P(reached) < 0.5").estimate(&risq::Estimate::new())?;
+    /// assert_eq!(results.requirements[0].status, risq::decisions::Status::Broken);
+    /// # Ok::<(), risq::Error>(())
+    /// ```
+    pub fn require(mut self, requirement: &str) -> Self {
+        self.required.push(requirement.to_owned());
+        self
+    }
+
     /// Takes back what `with` and `without` said of these nodes.
     pub(crate) fn undecided(mut self, names: &[&str]) -> Self {
         self.presence.retain(|(name, _)| !names.contains(&name.as_str()));
@@ -228,6 +245,8 @@ impl Request {
             plan.questions = self.questions(&mut plan)?;
         }
         plan.ask_within(&self.within)?;
+        plan.requirements =
+            self.required.iter().map(|text| Requirement::parse(text)).collect::<Result<_, _>>()?;
         Ok(plan)
     }
 

@@ -57,12 +57,12 @@ impl SearchCost {
 
     /// About the work of one scenario's searches, where each gets its share among this many.
     pub fn each_of(self, scenarios: usize) -> u64 {
-        self.share(scenarios).map_or(self.thorough, |work| self.least.max(work * self.searches))
+        self.share(scenarios).map_or(self.thorough, |work| self.least + work * self.searches)
     }
 
     /// How many scenarios can have strategies at all.
     pub fn most_scenarios(self) -> usize {
-        (SEARCHING / self.least.max(1)) as usize
+        (SEARCHING / (self.least + self.searches * LEAST_SEARCH).max(1)) as usize
     }
 }
 

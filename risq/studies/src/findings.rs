@@ -1,6 +1,7 @@
 //! What the analyses beyond `estimate` and `exact` return. Serialised, these are the command line's JSON.
 
 use super::plan::Plan;
+use crate::require::Verdict;
 use crate::titles::Titles;
 use crate::{Error, Outcome, Parameters, Phase, StrategySummary};
 use risq_engines::core::cluster::AsJson;
@@ -33,6 +34,9 @@ pub struct Findings<T> {
     /// How many scenarios an interrupt left without all their results. They are the last ones.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub unfinished: usize,
+    /// How each requirement stands, if any was made.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub requirements: Vec<Verdict>,
 }
 
 /// The scenario that a result is about.
@@ -224,5 +228,6 @@ pub(super) fn for_each_scenario<T>(
         results,
         interrupted: was_interrupted(plan),
         unfinished,
+        requirements: Vec::new(),
     })
 }

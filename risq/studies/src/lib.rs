@@ -19,6 +19,7 @@ pub mod objective;
 mod plan;
 mod players;
 pub mod render;
+pub mod require;
 mod results;
 pub mod routes;
 mod scarce;

@@ -135,13 +135,16 @@ impl Objective {
     }
 }
 
+/// How the warning about strategies that are not proved optimal begins.
+pub const FOUND_BY_SEARCH: &str = "some strategies were found by search";
+
 /// Says how far from optimal the strategies behind these readings may be, if any is not proved optimal.
 pub(super) fn shortfall_warning<'a>(
     readings: impl IntoIterator<Item = &'a Reading>,
 ) -> Option<String> {
     let most = readings.into_iter().map(|reading| reading.shortfall).fold(0.0, f64::max);
     (most > 0.0).then(|| format!(
-        "some strategies were found by search, and are proved only to attain {:.0}% of the optimum; so figures may be too low, and small differences may come from the search",
+        "{FOUND_BY_SEARCH}, and are proved only to attain {:.0}% of the optimum; so figures may be too low, and small differences may come from the search",
         (100.0 * (1.0 - most)).floor()
     ))
 }

@@ -4,6 +4,7 @@
 //! once, not once for each model.
 
 use crate::players::lacks_when;
+use crate::require::Requirement;
 use crate::{Engine, Error, Exact, Method, Phase, Players, Results, Semantics};
 use fixedbitset::FixedBitSet;
 use risq_engines::choice;
@@ -40,6 +41,8 @@ pub struct Plan {
     pub assumed: Vec<usize>,
     pub questions: Vec<Question>,
     pub players: Players,
+    /// What `estimate`, `exact` and `loss` are to decide.
+    pub requirements: Vec<Requirement>,
     /// Overrides each question's `parallelism`.
     pub threads: Option<usize>,
     pub hooks: Hooks,
@@ -67,6 +70,7 @@ impl Plan {
                 .map(|index| Question::own(executable, index))
                 .collect(),
             players: Players::default(),
+            requirements: Vec::new(),
             threads: None,
             hooks: Hooks::default(),
             cluster: None,
@@ -87,6 +91,7 @@ impl Plan {
             values,
             absent: machine.binding.absent.clone(),
             assumed: machine.binding.assumed.clone(),
+            requirements: Vec::new(),
             ..self.clone()
         }
     }
@@ -353,6 +358,7 @@ impl Plan {
             defaults: crate::results::defaults(model),
             outcomes: Vec::new(),
             failures: Vec::new(),
+            requirements: Vec::new(),
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Saved results must open in every later release, so a new field needs `#[serde(default)]`.
 
+use crate::require::Verdict;
 use crate::{Method, Outcome, Parameters, Semantics};
 use risq_language::model::Model;
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,9 @@ pub struct Results {
     /// The queries that could not be answered, in a study that keeps going.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<Failure>,
+    /// How each requirement stands, if any was made.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub requirements: Vec<Verdict>,
 }
 
 /// Why one query has no answer in one scenario.

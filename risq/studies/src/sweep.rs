@@ -6,7 +6,7 @@
 
 use super::engine::Engine;
 use super::plan::Plan;
-use crate::{Error, Failure, Method, Outcome, Results};
+use crate::{Error, Failure, Method, Outcome, Results, require};
 use risq_engines::core::arrange::Arrange;
 use risq_engines::core::cluster::Cluster;
 use risq_engines::core::hooks::Phase;
@@ -46,6 +46,7 @@ struct Sweep<'a, 'log> {
 pub fn run(plan: &Plan, engine: &Engine, logs: &mut [EventLog<'_>]) -> Result<Results, Error> {
     plan.questions.iter().try_for_each(|question| engine.accepts(question, &plan.hooks))?;
     check(plan, engine)?;
+    require::check_rows(plan)?;
     let finished = AtomicU64::new(0);
     let mut answers = Vec::new();
     for question in &plan.questions {
@@ -70,7 +71,8 @@ pub fn run(plan: &Plan, engine: &Engine, logs: &mut [EventLog<'_>]) -> Result<Re
     }
     logs.iter_mut().try_for_each(EventLog::flush)?;
     answers.arrange_by_key(|&(scenario, ..)| scenario);
-    gather(plan, engine.method(), answers)
+    let results = gather(plan, engine.method(), answers)?;
+    Ok(Results { requirements: require::of_results(plan, &results), ..results })
 }
 
 /// Refuses what can be refused before any work.
@@ -98,7 +100,7 @@ pub(super) fn fingerprint(plan: &Plan, options: &dyn std::fmt::Debug) -> String 
     // The `Debug` form of a bit set shows an address, which differs between ranks.
     let nodes = [&plan.absent, &plan.decided].map(|set| Vec::from_iter(set.ones()));
     let scenarios = (&plan.attackers, &plan.values, nodes, &plan.assumed, plan.players.are_smart);
-    let request = format!("{:?}", (scenarios, queries, options));
+    let request = format!("{:?}", (scenarios, queries, &plan.requirements, options));
     let model = (&plan.executable.source, &plan.executable.asked.text);
     let mut hasher = DefaultHasher::new();
     (env!("CARGO_PKG_VERSION"), model, request).hash(&mut hasher);
@@ -259,13 +261,18 @@ impl Sweep<'_, '_> {
         let start = Instant::now();
         let mut log =
             self.log.as_ref().map(|log| log.lock().unwrap_or_else(PoisonError::into_inner));
-        let mut outcome = self.engine.answer(
-            task,
-            &plan.players,
-            lanes,
-            self.chains.as_ref(),
-            log.as_mut().map(|log| &mut ***log),
-        )?;
+        let mut answer = |engine: &Engine| {
+            let log = log.as_mut().map(|log| &mut ***log);
+            engine.answer(task, &plan.players, lanes, self.chains.as_ref(), log)
+        };
+        let mut outcome = match self.engine {
+            Engine::Estimate(options) => {
+                require::decide_rows(plan, (&machine, question), options, |look| {
+                    answer(&look.clone().into())
+                })?
+            }
+            exact => answer(exact)?,
+        };
         if plan.is_sweep() {
             let total = (plan.scenarios() * plan.questions.len()) as u64;
             plan.hooks.report(

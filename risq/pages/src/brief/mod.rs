@@ -16,6 +16,7 @@ pub(crate) use wording::BoardNames;
 use crate::Error;
 use risq_studies::Plan;
 use risq_studies::assessment::{self, Assessment, Options};
+use risq_studies::objective::FOUND_BY_SEARCH;
 use risq_studies::render::html::{Html, document, element, optional};
 
 /// One question, and its answer.
@@ -146,10 +147,13 @@ fn caveats(assessment: &Assessment, board: &BoardNames) -> Html {
     let absent = machine.absent_names();
     let assumed = machine.assumed_names();
     let of_year = assessment.year.iter().flat_map(|year| &year.warnings);
-    let mut warnings = assessment.threats.iter().flat_map(|threat| &threat.warnings).chain(of_year);
-    let is_searched = assessment.threats.iter().any(|threat| threat.chance.ceiling.is_some());
+    let warnings = assessment.threats.iter().flat_map(|threat| &threat.warnings).chain(of_year);
     // That a strategy may fall short has a sentence of its own.
-    let warned = warnings.any(|warning| !(is_searched && warning.contains("found by search")));
+    let (short, others): (Vec<_>, Vec<_>) =
+        warnings.partition(|warning| warning.starts_with(FOUND_BY_SEARCH));
+    let is_searched = !short.is_empty()
+        || assessment.threats.iter().any(|threat| threat.chance.ceiling.is_some());
+    let warned = !others.is_empty();
     let (shown, rest) = changed.split_at(changed.len().min(6));
     let changed = Vec::from_iter(
         shown
@@ -160,7 +164,7 @@ fn caveats(assessment: &Assessment, board: &BoardNames) -> Html {
     let sentences = [
         assessment.interruption(),
         (warned || !assessment.gaps.is_empty()).then(|| "Some figures are less certain than shown, or could not be worked out; the full report says which.".to_owned()),
-        is_searched.then(|| "“At least” marks an attacker whose best plan was searched for and not proved; a better one would raise the figures that rest on it.".to_owned()),
+        is_searched.then(|| "Attackers’ best plans were searched for, and not all are proved best; better ones would raise the figures.".to_owned()),
         (!absent.is_empty()).then(|| format!("Not in place today: {}.", board.list(&absent, 200))),
         (!assumed.is_empty()).then(|| format!("Taken to have happened already: {}.", board.list(&assumed, 200))),
         (!changed.is_empty()).then(|| format!("With {}.", wording::series(&changed, "and"))),

@@ -20,24 +20,32 @@ const MOST_NODES_DRAWN: usize = 30;
 fn tell(story: &Story, assessment: &Assessment) -> Html {
     let nodes = &assessment.machine.model().nodes;
     let way = |steps: &&[usize]| {
-        Vec::from_iter(steps.iter().map(|&node| wording::name(&nodes[node].name))).join(" → ")
+        Vec::from_iter(steps.iter().map(|&node| wording::name(&nodes[node].name))).join(", then ")
     };
-    let stretch = |ways: Vec<&[usize]>| match &Vec::from_iter(ways.iter().map(way))[..] {
-        [only] => only.clone(),
-        all => format!("({})", all.join(", or ")),
-    };
-    let mut told = Vec::from_iter(story.stretches().into_iter().map(stretch));
-    let mut used = told.last().map_or(0, String::len);
-    let fits = told.iter().take_while(|text| {
-        used += text.chars().count() + 3;
+    let mut told =
+        Vec::from_iter(story.stretches().iter().map(|ways| Vec::from_iter(ways.iter().map(way))));
+    let length = |ways: &Vec<String>| ways.iter().map(|way| way.chars().count() + 3).sum::<usize>();
+    let mut used = told.last().map_or(0, length);
+    let fits = told.iter().take_while(|ways| {
+        used += length(ways);
         used <= STORY_ROOM
     });
     let kept = fits.count().max(1);
     if kept + 2 < told.len() {
         let skipped = told.len() - 1 - kept;
-        told.splice(kept..kept + skipped, [counted(skipped as u64, "more step")]);
+        told.splice(kept..kept + skipped, [vec![counted(skipped as u64, "more step")]]);
     }
-    element("span", told.join(" → "))
+    let joined = |parts: Vec<Html>, joint: Html| {
+        parts.into_iter().reduce(|all, more| all + joint.clone() + more).unwrap_or_default()
+    };
+    let stretch = |ways: Vec<String>| match &ways[..] {
+        [only] => only.into(),
+        all => element(
+            "span class=ways",
+            joined(all.iter().map(Html::from).collect(), element("b", " or ")),
+        ),
+    };
+    element("span", joined(told.into_iter().map(stretch).collect(), " → ".into()))
 }
 
 pub fn routes(assessment: &Assessment, board: &BoardNames) -> Option<Part> {

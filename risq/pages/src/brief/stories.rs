@@ -6,6 +6,8 @@ use std::collections::{BTreeSet, HashMap};
 
 /// A story offers no more ways through its one open stretch.
 const MOST_WAYS: usize = 4;
+/// Longer ways than this are stories of their own.
+const LONGEST_WAY: usize = 2;
 
 /// Routes that differ in one stretch at most.
 pub struct Story {
@@ -110,13 +112,13 @@ fn shared(routes: &[&[usize]]) -> [usize; 2] {
 }
 
 impl Story {
-    /// Whether the route is told already, or would leave at least half of every route in common.
+    /// Whether the route is told already, or would leave all but a short stretch, and half of every route, in common.
     fn takes(&self, route: &[usize]) -> bool {
         let all = Vec::from_iter(self.routes.iter().map(Vec::as_slice).chain([route]));
         let [start, end] = shared(&all);
         let longest = all.iter().map(|each| each.len()).max().unwrap_or(0);
         self.routes.iter().any(|own| own == route)
-            || all.len() <= MOST_WAYS && 2 * (start + end) >= longest
+            || all.len() <= MOST_WAYS && longest - start - end <= LONGEST_WAY.min(start + end)
     }
 
     /// Its stretches in order, each with its ways through, and each way with its steps.

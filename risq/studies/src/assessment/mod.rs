@@ -122,6 +122,7 @@ impl Assessment {
         sampling: &Estimate,
     ) -> Result<(), Error> {
         let count = aims.len();
+        threats::search_side_by_side(plan, &aims)?;
         for aim in aims {
             let what = if self.threats.is_empty() {
                 "the probability"

@@ -160,6 +160,22 @@ pub(super) fn aims(machine: &Machine, attackers: &[usize]) -> (Vec<Aim>, usize) 
     (aims, unexamined)
 }
 
+/// One search uses one thread, so this starts those of the first few followers together. The plan keeps what they find,
+/// and any failure shows again when a strategy is wanted.
+pub(super) fn search_side_by_side(plan: &Plan, aims: &[Aim]) -> Result<(), Error> {
+    const MOST_TOGETHER: usize = 4;
+    let mut attackers = Vec::from_iter(aims.iter().map(|aim| aim.attacker));
+    attackers.dedup();
+    attackers.truncate(MOST_TOGETHER);
+    let search = |attacker: usize| {
+        let machine = Plan { attackers: vec![attacker], ..plan.clone() }.machine(0).ok()?;
+        let is_wanted = machine.attacker().follows_diagram && plan.players.plays_strategy(&machine);
+        is_wanted.then(|| drop(plan.players.strategies.best_player(&machine, &plan.hooks.silent())))
+    };
+    plan.workers(&aims[0].question)?.map(attackers, search);
+    Ok(())
+}
+
 /// For one of `count` aims.
 pub(super) fn weigh(
     plan: &Plan,
@@ -305,7 +321,7 @@ fn measure(
             cluster: None,
             ..task
         };
-        match Allowance::for_each_of(1).part(parts / FIGURES).solve(alone, false, None) {
+        match Allowance::for_each_of(1).part((parts / FIGURES).pow(2)).solve(alone, false, None) {
             Err(error) if budget::leaves_simulation(&error) => {
                 Ok(Chance { runs: Some(0), ..exactly(Bounded::default()) })
             }

@@ -63,7 +63,13 @@ pub(super) fn sets_to_read(market: &Market<'_>) -> usize {
 /// Every set is tried if there are no more than this. Where each needs a long search for strategies, that is fewer.
 fn most_sets(measurer: &Measurer<'_>, market: &Market<'_>) -> usize {
     const FEWEST_A_CANDIDATE: usize = 8;
-    measurer.most_readings().max(FEWEST_A_CANDIDATE * market.candidates.len()).min(MOST_SETS)
+    let fewest = FEWEST_A_CANDIDATE * market.candidates.len() / haste(measurer);
+    measurer.most_readings().max(fewest).min(MOST_SETS)
+}
+
+/// A page has its search look at this many times fewer sets, most of them near the end of the budget.
+fn haste(measurer: &Measurer<'_>) -> usize {
+    measurer.plan.thrift.isqrt() as usize
 }
 
 /// The runs behind a final figure. All that follows the first round takes about this many for each candidate and round.
@@ -233,15 +239,16 @@ fn enter(
 fn search(measurer: &Measurer<'_>, market: &Market<'_>, runs: u64) -> Result<Vec<Entrant>, Error> {
     let mut entrants = enter(measurer, market, vec![Set::new()], runs)?;
     let mut seen = BTreeSet::from([Set::new()]);
-    // Adding and dropping gets along the whole front soonest, so exchanges have what is left.
-    for exchanges in [false, true] {
-        while seen.len() < 2 * most_sets(measurer, market) && !measurer.plan.is_stopped() {
+    // Adding and dropping gets along the whole front soonest, so exchanges have only what is left.
+    let most = most_sets(measurer, market);
+    for (exchanges, most) in [(false, 3 * most / 2), (true, 2 * most)] {
+        while seen.len() < most && !measurer.plan.is_stopped() {
             let leaders = front(Vec::from_iter(&entrants), |entrant| entrant.point());
             let neighbours =
                 leaders.iter().rev().flat_map(|leader| market.neighbours(&leader.set, exchanges));
             let fresh: Vec<Set> = neighbours
                 .filter(|set| seen.insert(set.clone()))
-                .take(4 * market.candidates.len())
+                .take(4 * market.candidates.len() / haste(measurer).pow(2))
                 .collect();
             if fresh.is_empty() {
                 break;

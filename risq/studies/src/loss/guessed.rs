@@ -119,8 +119,10 @@ fn all_cases(
         let runs = options.runs.unwrap_or(wanted.min(measurer.share_of_runs(2)).min(MOST_RUNS));
         let lasting =
             if measurer.sampling().is_some() { runs / for_years.max(1) } else { u64::MAX };
-        let cases =
-            measurer.affordable_cases(1, most.min(lasting as usize)).max(2 * REPLICATES).min(most);
+        let cases = measurer
+            .affordable_cases(1, most.min(lasting as usize), true)
+            .max(2 * REPLICATES)
+            .min(most);
         let runs = (runs / cases as u64).max(measurer.fewest_runs());
         let points = if in_campaigns.contains(&false) { POINTS / thrift / cases } else { 1 };
         let found = plan.share_out(&measurer.workers, cases, |number| {

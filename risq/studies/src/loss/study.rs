@@ -14,9 +14,10 @@ use crate::money::Money;
 use crate::plan::Plan;
 use crate::scarce::{self, Guide};
 use crate::sweep::fingerprint;
-use crate::{Error, Estimate};
+use crate::{Error, Estimate, require};
 use risq_engines::core::cluster::AsJson;
 use risq_engines::core::machine::Machine;
+use risq_engines::core::question::{Question, Timing};
 use risq_engines::core::task::Task;
 use risq_engines::core::workers::Workers;
 use risq_engines::simulation::rare;
@@ -36,6 +37,7 @@ impl AsJson for Solution {}
 pub fn run(plan: &Plan, over: &[f64], options: &Estimate) -> Result<Findings<YearlyLoss>, Error> {
     Exposure::check(&plan.executable.model)?;
     options.validate()?;
+    require::check_loss(plan)?;
     if let Some(amount) = over.iter().find(|amount| !amount.is_finite()) {
         return Err(Error::request(format!("the amount {amount} is not a finite number")));
     }
@@ -43,10 +45,15 @@ pub fn run(plan: &Plan, over: &[f64], options: &Estimate) -> Result<Findings<Yea
         .iter()
         .try_for_each(|cluster| cluster.agree_on(&fingerprint(plan, &(over, options))))?;
     let plan = plan.for_all_attackers().smart_if(options.is_optimal);
-    for_each_scenario(&plan, "loss", |machine, results| {
-        results.push(analyse(&plan, machine, over, options)?);
+    let alpha = options.settings(&Question::internal(Timing::SteadyState, Vec::new()))?.alpha;
+    let usual = (alpha, options.delta.unwrap_or(DEFAULT_DELTA));
+    let findings = for_each_scenario(&plan, "loss", |machine, results| {
+        results.push(require::decide_loss(&plan, options, usual, |options| {
+            analyse(&plan, machine, over, options)
+        })?);
         Ok(())
-    })
+    })?;
+    Ok(Findings { requirements: require::of_losses(&plan, &findings), ..findings })
 }
 
 /// One scenario. The model needs campaign rates, but without losses there are still the chances a year.

@@ -30,7 +30,8 @@ impl Guessing<'_> {
         let most = if self.in_campaigns.contains(&true) { MOST_CASES } else { REPLICATES };
         let fewest = [self.fewest_cases(measurer.plan.thrift as usize), 1];
         self.cases = [0, 1].map(|kind| {
-            let count = measurer.affordable_cases(readings[kind], most).max(fewest[kind]);
+            let count =
+                measurer.affordable_cases(readings[kind], most, kind == 1).max(fewest[kind]);
             let has_others = self.in_campaigns.contains(&false);
             let case = |number, count: usize| {
                 let points = if has_others { (POINTS[kind] / count).max(1) } else { 1 };

@@ -42,8 +42,8 @@ pub(super) struct Measurer<'a> {
     guessing: Option<Guessing<'a>>,
     /// For where plain runs have too few hits.
     guides: Vec<Guide>,
-    /// About how many nanoseconds a reading takes beside its runs.
-    overhead: u64,
+    /// About how many nanoseconds a reading takes beside its runs, for a final figure and in screening.
+    overhead: [u64; 2],
     /// Present while an objective that was to be estimated is being solved: what one reading may spend.
     allowance: Option<Allowance>,
     /// How many runs a few seconds allow, as a pilot found.
@@ -99,7 +99,7 @@ impl<'a> Measurer<'a> {
             watch: Watch::Losses,
             guessing: None,
             guides: Vec::new(),
-            overhead: 0,
+            overhead: [0; 2],
             allowance: None,
             affordable: u64::MAX,
             search_cost: SearchCost::default(),
@@ -129,12 +129,15 @@ impl<'a> Measurer<'a> {
         let readings = readings.min(self.most_readings().max(figures));
         let counts =
             [figures * guessing.as_ref().map_or(1, |own| own.fewest_cases(thrift)), readings];
-        self.players = counts.map(|count| match self.search_cost.share(count * thrift) {
+        // Searches take most of a page's time, so they are cut further than its other work.
+        let counts_for_searches = counts.map(|count| count * thrift * thrift);
+        self.players = counts_for_searches.map(|count| match self.search_cost.share(count) {
             Some(work) => self.plan.players.in_variations(&self.machine.binding, work),
             None => self.plan.players.clone(),
         });
         let setting_up = SETTING_UP_AN_OP * self.machine.program().ops.len() as u64;
-        let overhead = setting_up + self.search_cost.each_of(readings * thrift);
+        let overhead =
+            counts_for_searches.map(|count| setting_up + self.search_cost.each_of(count));
         let fit =
             |measurer: &Self| guessing.clone().map(|own| own.fitted(measurer, [figures, readings]));
         if self.sampling().is_some_and(budget::may_solve) {
@@ -142,8 +145,8 @@ impl<'a> Measurer<'a> {
                 Some(Allowance::for_each_of(counts[0].max(readings)).part(self.plan.thrift));
             let screening = Effort { is_screening: true, ..Effort::NONE };
             let solved = self.read_each(probes, screening).and_then(|probed| {
-                self.overhead =
-                    overhead + probed.iter().map(|each| each.solving).max().unwrap_or(0);
+                let solving = probed.iter().map(|each| each.solving).max().unwrap_or(0);
+                self.overhead = overhead.map(|own| own + solving);
                 self.guessing = fit(&self);
                 analysis(&self)
             });
@@ -161,13 +164,14 @@ impl<'a> Measurer<'a> {
 
     /// About how many readings the searches for strategies leave time for.
     pub fn most_readings(&self) -> usize {
-        self.search_cost.most_scenarios() / self.plan.thrift as usize
+        self.search_cost.most_scenarios() / self.plan.thrift.pow(2) as usize
     }
 
     /// How many cases of the guesses each of this many readings can afford, up to `most`. It is a power of two.
-    pub fn affordable_cases(&self, readings: usize, most: usize) -> usize {
-        let each = budget::SEARCHING / self.plan.thrift / readings.max(1) as u64;
-        1 << ((each / self.overhead.max(1)) as usize).min(most).max(1).ilog2()
+    pub fn affordable_cases(&self, readings: usize, most: usize, is_screening: bool) -> usize {
+        let each = budget::SEARCHING / self.plan.thrift.pow(2) / readings.max(1) as u64;
+        let cases = each / self.overhead[usize::from(is_screening)].max(1);
+        1 << (cases as usize).min(most).max(1).ilog2()
     }
 
     /// Campaigns a year, of all attackers.

@@ -93,7 +93,7 @@ pub(crate) fn swings(
         let range = match range {
             Some(known) => known,
             None => {
-                let count = measurer.affordable_cases(1, MOST_SAMPLES).max(4 * REPLICATES);
+                let count = measurer.affordable_cases(1, MOST_SAMPLES, true).max(4 * REPLICATES);
                 let point = |values: Vec<[f64; 2]>| guesses.binding(|place| Some(values[place][0]));
                 let points = Vec::from_iter((0..count).map(|sample| point(guesses.sample(sample))));
                 // On common random numbers, noise shifts the range and hardly widens it.
