@@ -28,7 +28,7 @@ BINARY = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(__d
 
 
 def command(*arguments_of_each_rank: str, binary: str = BINARY) -> list[str]:
-    parts = [[":", "-np", "1", binary, *each.split()] for each in arguments_of_each_rank]
+    parts = [[":", "-np", "1", binary, *shlex.split(each)] for each in arguments_of_each_rank]
     return MPIRUN + [word for part in parts for word in part][1:]
 
 
@@ -53,6 +53,7 @@ def ranks_give_the_bits_of_one_process() -> None:
         "estimate --query 2 --delta 0.02 --threads 2",
         "estimate --delta 0.2 --set Budget=50:150:5 --set LockDownEffect=0,0.5",
         "estimate --runs 10 --set Budget=90,100",
+        "estimate --query 2 --require P(reached)<0.18",
         "exact --query 2",
         "",
     ]:
@@ -76,11 +77,25 @@ def decisions_are_those_of_one_process() -> None:
         "defend --price Price --budget 12 --runs 4000 --format json",
         "sensitivity --samples 16 --runs 500 --format json",
         "loss --runs 30000 --format json",
+        "defend --price Price --budget 5 --loss --over-guesses --runs 4000 --format json",
         "brief --price Price --budget 5 --runs 2000",
     ]:
         shared = run(command(arguments, arguments, binary=binary))
         assert shared.returncode == 0, shared
         assert shared.stdout == run([binary, *arguments.split()]).stdout, arguments
+
+
+def rare_events_are_those_of_one_process() -> None:
+    """The limit on steps keeps the chain from being solved in place of sampled."""
+    binary = str(Path(BINARY).with_name("invoice_fraud"))
+    scenario = "--set Trust=1e-9 --max-steps 500 --format json"
+    for arguments in [
+        f"estimate --ask 'when has(Redirect)' --relative 0.3 {scenario}",
+        f"routes --goal Redirect {scenario}",
+    ]:
+        alone = without_times(outcomes([binary, *shlex.split(arguments)]))
+        assert "asymptotic" in json.dumps(alone), arguments
+        assert without_times(outcomes(command(arguments, arguments, binary=binary))) == alone
 
 
 def a_log_is_that_of_one_process() -> None:
@@ -147,6 +162,7 @@ TESTS: list[Callable[[], None]] = [
     ranks_give_the_bits_of_one_process,
     a_report_is_that_of_one_process,
     decisions_are_those_of_one_process,
+    rare_events_are_those_of_one_process,
     a_log_is_that_of_one_process,
     a_failure_is_reported_once_and_ends_the_job,
     a_killed_rank_ends_the_job,

@@ -48,6 +48,7 @@ MEASURE = """(() => {
     text: document.body.innerText,
     overflow: all(document, 'main').some(main => main.scrollWidth > main.clientWidth),
     sections: all(document, 'section').map(each => each.id || each.className),
+    answers: all(document, '#answers li').map(box),
     headlines: all(document, '.card strong').map(box),
     outside: all(document, 'script, link, [src], [href]:not([href^="#"])').length,
     pictures: all(document, 'svg').map(svg => ({
@@ -224,11 +225,13 @@ def check_report(browser: Browser, page: Path, has_curves: bool = True) -> Json:
     complaints = browser.heard("Log.entryAdded")
     require(not complaints, f"{page.name}: Chromium says {complaints}")
     require(not found["overflow"], f"{page.name} runs over its margin")
-    order = r"headlines (query )+diagram (\w+ )+deadlocks warnings behaviour reproduce"
+    order = (
+        r"answers (smart )?headlines (query )+diagram (\w+ )+deadlocks warnings behaviour reproduce"
+    )
     sections = " ".join(found["sections"])
     require(re.fullmatch(order, sections), f"{page.name} has the sections {sections}")
-    on_screen = [0 < box["bottom"] < SCREEN[1] for box in found["headlines"]]
-    require(on_screen and all(on_screen), f"{page.name} does not open on its headlines")
+    on_screen = [0 < box["bottom"] < SCREEN[1] for box in found["answers"]]
+    require(on_screen and all(on_screen), f"{page.name} does not open on its answers")
     kinds = {picture["kind"] for picture in found["pictures"]}
     require(
         kinds >= ({"plot", "graph"} if has_curves else {"graph"}),
@@ -262,6 +265,7 @@ def check_brief(browser: Browser, page: Path, sections: str, phrases: list[str])
     require(found["outside"] == 0, f"{page.name} has a script or refers outside")
     for phrase in phrases:
         require(phrase in found["text"], f"{page.name} does not say `{phrase}`")
+    require("…" not in found["text"], f"{page.name} cuts a label short")
     require(not re.search(r"has\(|value\(|P\(", found["text"]), f"{page.name} shows syntax")
     for paper in PAPERS:
         require(count_pages(browser, paper) == 1, f"{page.name} is not one page of {paper}")
@@ -270,7 +274,7 @@ def check_brief(browser: Browser, page: Path, sections: str, phrases: list[str])
 def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) -> None:
     page, tree = scratch / "brief.html", scratch / "tree.xml"
     run(folder / "bank_upgrades", "brief", "--price=Price", "--budget=70", "--output", page)
-    phrases = ["Rob the bank", "17%", "65%", "A time lock, Steel walls"]
+    phrases = ["Rob the bank", "17%", "65%", "A time lock and Steel walls"]
     check_brief(browser, page, "likelihood routes defend guesses", phrases)
 
     steps = "".join(f"<node><label>{label}</label></node>" for label in ("Pick it", "Break it"))
@@ -280,16 +284,16 @@ def check_briefs(browser: Browser, folder: Path, scratch: Path, update: bool) ->
     require("%" not in browser.measure(page)["text"], "a tree with no numbers gets a probability")
 
     run(folder / "factory_intrusion", "brief", "--price=Price", "--runs=2000", "--output", page)
-    phrases = ["Production is halted", "days", "throws the attacker out"]
-    check_brief(browser, page, "likelihood time loss routes defend guesses", phrases)
+    phrases = ["Production is halted", "days", "Our response throws"]
+    check_brief(browser, page, "likelihood loss routes time defend guesses", phrases)
 
     run(folder / "invoice_fraud", "brief", "--price=Price", "--budget=40", "--output", page)
-    phrases = ["Money is gone for good", "a year", "budget of 40", "are exact", "patience"]
+    phrases = ["Money is gone for good", "in a year", "budget of 40,000 EUR", "patience"]
     check_brief(browser, page, "likelihood loss routes defend guesses", phrases)
     shown = ROOT / "docs" / "images" / "brief.html"
     if update:
         shown.write_bytes(page.read_bytes())
-        body = "JSON.parse(JSON.stringify(document.body.getBoundingClientRect()))"
+        body = "document.body.firstElementChild.getBoundingClientRect().toJSON()"
         box = browser.call("Runtime.evaluate", expression=body, returnByValue=True)
         clip = {key: box["result"]["value"][key] for key in ("x", "y", "width", "height")}
         clip.update(x=clip["x"] - 24, y=clip["y"] - 24, scale=1.5)

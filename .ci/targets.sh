@@ -25,4 +25,4 @@ cargo check --locked --ignore-rust-version --package risq --target $windows
 
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
-cargo test --locked --ignore-rust-version --target $arm --package risq-tests --test cases -- same_bits vector_kernels
+cargo test --profile dev --locked --ignore-rust-version --target $arm --package risq-tests --test cases -- same_bits

@@ -2,7 +2,7 @@
 """Measures the figures of docs/performance.md in one run, and prints them as Markdown tables.
 
 usage: benches/compare.py [simulation] [shapes] [process] [evaluator] [exact] [large] [optimal]
-                          [attacks] [editor] [build]
+                          [rare] [decisions] [attacks] [editor] [build]
 
 Without arguments it measures all. It works in target/compare, where it installs stormpy with pip.
 `attacks` needs Debian's scram. Run it on an idle Linux machine.
@@ -226,6 +226,7 @@ def exact() -> None:
         ("network6", 2, 'P=? [F "Goal"]'),
         ("maze100", 2, 'P=? [F "Goal"]'),
         ("churn18", 3, 'LRA=? ["Hold0"]'),
+        ("follower15", 2, 'P=? [F "G4"]'),
     ]:
         command: list[Argument] = [binary(name), "exact", "--query", query]
         rows.append(beside_storm(name, command, 0, run(command[0], "export").output, formula))
@@ -267,20 +268,46 @@ def attacks() -> None:
 
 def large() -> None:
     rows = []
-    for name, job in [
-        ("network9", "--query 2"),
-        ("network10", "--query 2"),
-        ("campaign7", "--query 2"),
-        ("churn20", "--query 2"),
-        ("churn20", "--query 3"),
-        ("network7", "--query 2"),
-        ("network7", "--query 2 --set Effect=0.1:0.9:0.02"),
-        ("network10", "--query 2 --delta 0.5"),
+    for name, job, rounds in [
+        ("network9", "--query 2", 3),
+        ("churn19", "--query 2", 3),
+        ("campaign7", "--query 2", 1),
+        ("network7", "--query 2 --set Effect=0.1:0.9:0.02", 1),
     ]:
-        finished = run(binary(name), "exact", *job.split(), "--threads=1", "--format=json")
-        totals = [f"{finished.seconds:.2f}", f"{finished.megabytes:.0f}"]
-        rows.append([name, f"`{job}`", f"{finished.outcome()['states']:,}", *totals])
-    table(["Model", "Options", "States", "Seconds", "MB"], rows)
+        command: list[Argument] = [binary(name), "exact", *job.split(), "--format=json"]
+        one, two = fastest(rounds, *([*command, "--threads", count] for count in (1, 2)))
+        totals = [f"{one.seconds:.2f}", f"{one.megabytes:.0f}", f"{one.seconds / two.seconds:.2f}"]
+        rows.append([name, f"`{job}`", f"{one.outcome()['states']:,}", *totals])
+    table(["Model", "Options", "States", "Seconds", "MB", "Two threads / one"], rows)
+
+
+def rare() -> None:
+    """Plain sampling is timed on a million runs, and scaled to those that the width takes."""
+    hits_for_a_tenth = (2 * 1.96 / 0.1) ** 2
+    command: list[Argument] = [binary("layers6"), "estimate", "--threads=1", "--format=json"]
+    rows = []
+    for chance in [0.012, 0.005, 0.0015, 0.0005]:
+        scenario = [*command, f"--set=Pass={chance}"]
+        found, plain = run(*scenario, "--relative=0.1"), run(*scenario, "--runs=1e6")
+        value = found.outcome()["rows"][0]["value"]
+        seconds = plain.seconds * hits_for_a_tenth / value / 1e6
+        figures = [
+            f"{each:.2g}" for each in [value, found.seconds, seconds, seconds / found.seconds]
+        ]
+        rows.append(figures)
+    table(["Probability", "`--relative 0.1`, s", "Plain sampling, s", "Plain / relative"], rows)
+
+
+def decisions() -> None:
+    run("cargo", "build", "--quiet", "--release", "--package", "risq", folder=ROOT)
+    rows = []
+    for job in [
+        "brief examples/invoice_fraud.bbt --price Price --budget 40",
+        "brief benches/models/saas.bbt --price Price --budget 150",
+    ]:
+        finished = run(ROOT / "target/release/risq", *job.split(), "--no-compile", folder=ROOT)
+        rows.append([f"`{job}`", f"{finished.seconds:.1f}"])
+    table(["Job", "Seconds on all cores"], rows)
 
 
 def editor() -> None:
@@ -310,7 +337,7 @@ def build() -> None:
     table(["Model", "Release build, s", "cargo check, s"], rows)
 
 
-ANALYSES = [simulation, shapes, process, evaluator, exact, large, optimal, attacks]
+ANALYSES = [simulation, shapes, process, evaluator, exact, large, optimal, rare, decisions, attacks]
 PARTS: dict[str, Callable[[], None]] = {part.__name__: part for part in [*ANALYSES, editor, build]}
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints scalable models whose shapes each strain another part of risq.
 
-usage: shapes.py network|maze|churn|follower N > model.bbt
+usage: shapes.py network|maze|churn|follower|layers N > model.bbt
 """
 
 import sys
@@ -102,8 +102,27 @@ def follower(nodes: int) -> str:
     return whole("Follower", tree.blocks(), queries)
 
 
+def layers(count: int) -> str:
+    """Each layer has 25 unlikely ways through, and passing it may raise an alarm that guards the last."""
+    ways = [[f"W{layer}_{way}" for way in range(25)] for layer in range(count)]
+    gates = [f"L{layer}" for layer in range(count)]
+    edges = [f"{gate} -> {{{', '.join(own)}}}" for gate, own in zip(gates, ways)]
+    edges += [f"{way} -> {{{gate}}}" for gate, own in zip(gates, ways[1:]) for way in own]
+    steps = [way for own in ways for way in own]
+    blocks = [
+        block("parameters", ["Pass = 0.001"]),
+        block("attack nodes", gates + steps),
+        block("countermeasure nodes", [f"Alarm = {{{', '.join(gates[:-1])}}}"]),
+        block("attack diagram", [*edges, f"{gates[-1]} -> {{Alarm}}"]),
+        block("success probabilities", (f"{step} = Pass" for step in steps)),
+        block("attack detection rates", (f"{gate} = 0.2" for gate in gates[:-1])),
+        block("defense effectiveness", ["Alarm(ALL, ALL) = 0.9"]),
+    ]
+    return whole("Layers", blocks, [f"when has({gates[-1]})"])
+
+
 SHAPES: dict[str, Callable[[int], str]] = {
-    shape.__name__: shape for shape in [network, maze, churn, follower]
+    shape.__name__: shape for shape in [network, maze, churn, follower, layers]
 }
 
 if __name__ == "__main__":
