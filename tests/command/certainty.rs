@@ -47,7 +47,8 @@ fn a_guess_at_a_rare_chance_moves_the_answer_in_proportion() {
         .map(|end| json!(end.replace(',', "").parse::<f64>().unwrap()));
     let ends = Vec::from_iter(ends);
     assert_near(&ends[0], 5500.0, 100.0);
-    assert_near(&ends[1], 14_500.0, 100.0);
+    // A page shows two digits, and 14,500 lies halfway between two such figures.
+    assert!(ends[1] == 14_000.0 || ends[1] == 15_000.0, "{ends:?}");
 }
 
 #[test]
@@ -133,8 +134,10 @@ fn a_gain_that_was_not_seen_is_unknown() {
     assert_says(&page, &["it is unknown what the defences do", "could be up to"], &banned);
 
     desk.write("m.bbt", &too_large_to_solve());
-    let found = desk.first("defend m.bbt --price Price --delta 0.2");
+    let found = desk.first("defend m.bbt --price Price --runs 400");
     assert!(found["solved"].is_null() && number(&found["possible_gain"]) > 1e-9, "{found}");
+    let found = desk.first("defend m.bbt --price Price --delta 0.05");
+    assert!(found["solved"].is_null() && found["best"]["defenses"][0] == "Wall", "{found}");
 }
 
 #[test]
@@ -162,8 +165,8 @@ fn a_percentile_that_many_years_equal_is_reached_and_not_exceeded() {
     let desk = Desk::new();
     let page = words(&desk, "brief fixed_loss.bbt");
     assert_says(&page, &["one year in ten costs 1,000 or more"], &["costs more than"]);
-    desk.write("m.bbt", &desk.read("fixed_loss.bbt").replace("1000", "1236"));
-    assert_says(&words(&desk, "brief m.bbt"), &["costs 1,230 or more"], &[]);
+    desk.write("m.bbt", &desk.read("fixed_loss.bbt").replace("1000", "1286"));
+    assert_says(&words(&desk, "brief m.bbt"), &["costs 1,200 or more"], &[]);
 }
 
 /// A year is nearly normal. A spam's loss has a mean of 25 and a variance of 75, so its square has a mean of 700.

@@ -223,7 +223,7 @@ fn a_purchase_that_costs_more_than_it_saves_is_pointed_out() {
         0,
         &["pays better to buy Bolt, for 10"],
     );
-    desk.expect("brief shed.bbt --price Price", 0, &["so buying Bolt pays better"]);
+    desk.expect("brief shed.bbt --price Price", 0, &["so it pays better to leave out"]);
     assert!(
         !desk
             .expect("defend shed.bbt --price Price --loss --budget 20", 0, &[])

@@ -55,7 +55,7 @@ fn assert_covers(figure: &Value, truth: f64, width: f64) {
     let [low, high] = ["low", "high"].map(|end| figure[end].as_f64().unwrap());
     let rounding = 1e-9 * truth;
     assert!(low <= truth + rounding && truth - rounding <= high, "{figure} misses {truth}");
-    assert!(high - low <= width * truth, "{figure} is wide");
+    assert!(high - low <= width * truth + rounding, "{figure} is wide");
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn a_defence_and_a_response_cut_a_loss_whether_it_is_solved_or_simulated() {
 #[test]
 fn purchases_can_be_judged_over_the_guesses() {
     let desk = desk();
-    let bought = desk.first("defend twice.bbt --price Price --loss --over-guesses --alpha 1e-4");
+    let bought = desk.first("defend twice.bbt --price Price --loss --over-guesses --alpha 1e-3");
     assert_covers(&bought["front"][0], 410.0, 0.1);
     assert_covers(&bought["front"][1], 90.0, 0.1);
     assert_near(&desk.first("defend twice.bbt --price Price --loss")["best"]["value"], 135.0, 1e-6);

@@ -72,7 +72,7 @@ fn pages_give_the_median_time_and_the_share_evicted() {
     desk.expect("brief race.bbt --with Guard --output brief.html", 0, &[]);
     desk.expect("report race.bbt --with Guard --within 5 --output report.html", 0, &[]);
     let wanted = [
-        ("brief.html", [plot, "4.5 hours", "in 63% of all campaigns"]),
+        ("brief.html", [plot, "4.5 hours", "in 63% of its campaigns"]),
         ("report.html", [plot, "median time to the goal, in hours", "--within 5"]),
     ];
     for (page, phrases) in wanted {

@@ -55,7 +55,7 @@ fn a_solved_loss_lies_in_the_interval_of_a_simulated_one() {
 fn defensive_nodes_count_as_they_stand_when_a_campaign_ends() {
     for seed in 1..=40 {
         let (request, text) = load(seed, WITH_RESPONSES);
-        let query = "at steady-state : {N0 * (8 * (1 - C0 / 2) + D0) + N1 * (1 + C1) / 2}";
+        let query = "at steady-state by BM : {N0 * (8 * (1 - C0 / 2) + D0) + N1 * (1 + C1) / 2}";
         let truth = request.clone().ask(query).exact(&Exact::new()).unwrap().outcomes[0].rows[0]
             .value
             .unwrap();

@@ -14,7 +14,7 @@ pub use risq_studies::findings::{Bounded, Findings, Setting};
 pub use risq_studies::loss::{Exceedance, OverGuesses, YearlyLoss};
 pub use risq_studies::money::Money;
 pub use risq_studies::objective::Measured;
-pub use risq_studies::require::{Status, Verdict};
+pub use risq_studies::requirement::{Status, Verdict};
 pub use risq_studies::routes::{GoalRoutes, Route};
 pub use risq_studies::sensitivity::{Guess, Spread};
 

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::status::{BROKEN, UNDECIDED};
 use crate::runtime::Request;
 use clap::Args;
-use risq_studies::require::{Status, Verdict};
+use risq_studies::requirement::{Status, Verdict};
 
 #[derive(Args)]
 pub(super) struct Gate {

@@ -6,7 +6,7 @@ use risq_engines::core::cluster::Cluster;
 use risq_engines::core::hooks::Hooks;
 use risq_engines::core::option_names::OptionName;
 use risq_engines::core::question::Question;
-use risq_studies::require::Requirement;
+use risq_studies::requirement::Requirement;
 use risq_studies::{MOST_SCENARIOS, MOST_TIMES, Plan, Players};
 use std::fmt;
 use std::sync::Arc;

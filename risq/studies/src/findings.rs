@@ -1,7 +1,7 @@
 //! What the analyses beyond `estimate` and `exact` return. Serialised, these are the command line's JSON.
 
 use super::plan::Plan;
-use crate::require::Verdict;
+use crate::requirement::Verdict;
 use crate::titles::Titles;
 use crate::{Error, Outcome, Parameters, Phase, StrategySummary};
 use risq_engines::core::cluster::AsJson;

@@ -2,8 +2,8 @@
 
 use super::attacks::Options;
 use super::engine::Engine;
+use super::exposure::Exposure;
 use super::findings::Bounded;
-use super::loss::Exposure;
 use super::plan::Plan;
 use super::sweep::fingerprint;
 use crate::money::Money;

@@ -4,7 +4,7 @@
 //! once, not once for each model.
 
 use crate::players::lacks_when;
-use crate::require::Requirement;
+use crate::requirement::Requirement;
 use crate::{Engine, Error, Exact, Method, Phase, Players, Results, Semantics};
 use fixedbitset::FixedBitSet;
 use risq_engines::choice;

@@ -2,7 +2,7 @@
 //!
 //! Saved results must open in every later release, so a new field needs `#[serde(default)]`.
 
-use crate::require::Verdict;
+use crate::requirement::Verdict;
 use crate::{Method, Outcome, Parameters, Semantics};
 use risq_language::model::Model;
 use serde::{Deserialize, Serialize};

@@ -6,7 +6,7 @@
 
 use super::engine::Engine;
 use super::plan::Plan;
-use crate::{Error, Failure, Method, Outcome, Results, require};
+use crate::{Error, Failure, Method, Outcome, Results, gate};
 use risq_engines::core::arrange::Arrange;
 use risq_engines::core::cluster::Cluster;
 use risq_engines::core::hooks::Phase;
@@ -46,7 +46,7 @@ struct Sweep<'a, 'log> {
 pub fn run(plan: &Plan, engine: &Engine, logs: &mut [EventLog<'_>]) -> Result<Results, Error> {
     plan.questions.iter().try_for_each(|question| engine.accepts(question, &plan.hooks))?;
     check(plan, engine)?;
-    require::check_rows(plan)?;
+    gate::check_rows(plan)?;
     let finished = AtomicU64::new(0);
     let mut answers = Vec::new();
     for question in &plan.questions {
@@ -72,7 +72,7 @@ pub fn run(plan: &Plan, engine: &Engine, logs: &mut [EventLog<'_>]) -> Result<Re
     logs.iter_mut().try_for_each(EventLog::flush)?;
     answers.arrange_by_key(|&(scenario, ..)| scenario);
     let results = gather(plan, engine.method(), answers)?;
-    Ok(Results { requirements: require::of_results(plan, &results), ..results })
+    Ok(Results { requirements: gate::of_results(plan, &results), ..results })
 }
 
 /// Refuses what can be refused before any work.
@@ -267,7 +267,7 @@ impl Sweep<'_, '_> {
         };
         let mut outcome = match self.engine {
             Engine::Estimate(options) => {
-                require::decide_rows(plan, (&machine, question), options, |look| {
+                gate::decide_rows(plan, (&machine, question), options, |look| {
                     answer(&look.clone().into())
                 })?
             }

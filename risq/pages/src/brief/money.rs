@@ -190,7 +190,7 @@ pub fn purchases(advice: &Advice, assessment: &Assessment, board: &BoardNames) -
         details: optional("p", String::from_iter(sentences.into_iter().flatten()))
             + note(remarks(advice, &yardstick, board)),
         plot: (has_figures && purchases.front.len() > 1)
-            .then(|| front(advice, &format!("What money does to {objective}"), Room::Brief)),
+            .then(|| front(purchases, &format!("What money does to {objective}"), Room::Brief)),
         ..Part::new("section id=defend", "What should we buy?", lead)
     }
 }

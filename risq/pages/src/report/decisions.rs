@@ -8,7 +8,7 @@ use risq_engines::core::words::grouped;
 use risq_studies::assessment::Assessment;
 use risq_studies::render::blocks::{Block, Column, table};
 use risq_studies::render::findings::{Finding, unit};
-use risq_studies::render::html::{self, Html, element, message, note};
+use risq_studies::render::html::{self, Html, element, message};
 use risq_studies::render::number::{Unit, significant};
 use risq_studies::render::plan;
 use risq_studies::titles::Titles;
@@ -46,15 +46,7 @@ pub fn sections(assessment: &Assessment) -> Html {
     if let Some(advice) = &assessment.advice {
         let purchases = &advice.purchases;
         let title = format!("What money does to {}", titles.fill(&purchases.measured.objective));
-        let is_rough = assessment
-            .loss()
-            .is_some_and(|loss| loss.over_guesses.is_some() || !purchases.measured.solved);
-        let caveat = if is_rough {
-            "The table’s values serve to compare the sets. The answers at the top measure the loss before and after more closely."
-        } else {
-            ""
-        };
-        let plot = note(caveat) + figure(front(advice, &title, Room::Report));
+        let plot = figure(front(purchases, &title, Room::Report));
         page += section("section id=defend", "What to buy", purchases, titles, plot);
     }
     page += guesses(assessment, titles).unwrap_or_default();

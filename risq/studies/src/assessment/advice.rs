@@ -41,7 +41,7 @@ pub(super) fn find(
     };
     let over_guesses = year.is_some_and(|year| year.over_guesses.is_some());
     let request = defend::Options { price, budget, objective, over_guesses };
-    let purchases = defend::run(plan, &request).and_then(only)?;
+    let mut purchases = defend::run(plan, &request).and_then(only)?;
     let chosen = purchases.cheapest_alike.as_ref().unwrap_or(&purchases.best);
     let node = |name: &String| {
         model.nodes.iter().position(|node| node.name.text == *name).unwrap_or_default()
@@ -78,7 +78,45 @@ pub(super) fn find(
         }
         _ => value(chosen),
     };
-    Ok(Advice { defences: defences.clone(), price: chosen.price, before, after, alike, purchases })
+    let defences = defences.clone();
+    let price = chosen.price;
+    if let Some((before, after)) = before.zip(after).filter(|_| year.is_some()) {
+        align(&mut purchases, before, (price, after));
+    }
+    Ok(Advice { defences, price, before, after, alike, purchases })
+}
+
+/// Puts the page's own figures for the loss before and after in place of those that the sets were compared by, and scales
+/// the others in step.
+fn align(purchases: &mut Purchases, before: Bounded, (price, after): (f64, Bounded)) {
+    let ratio =
+        purchases.nothing.value.map(|own| before.value / own).filter(|ratio| ratio.is_normal());
+    let Some(ratio) = ratio.filter(|_| purchases.possible_gain.is_none()) else { return };
+    let net_return = |saved: f64, price: f64| (saved - price) / price;
+    let Purchases { front, best, nothing, cheapest_alike, worth, .. } = purchases;
+    for set in front.iter_mut().chain([best, nothing]).chain(cheapest_alike) {
+        let own = match value(set) {
+            _ if set.defenses.is_empty() => before,
+            _ if set.price == price => after,
+            compared => compared.unwrap_or_default().times(ratio),
+        };
+        [set.value, set.low, set.high] = [own.value, own.low, own.high].map(Some);
+        set.net_return = set.net_return.map(|_| net_return(before.value - own.value, set.price));
+    }
+    for (_, worth) in worth {
+        [&mut worth.alone, &mut worth.in_best]
+            .into_iter()
+            .flatten()
+            .for_each(|gain| *gain *= ratio);
+        for (low, high) in
+            [&mut worth.alone_interval, &mut worth.in_best_interval].into_iter().flatten()
+        {
+            *low *= ratio;
+            *high *= ratio;
+        }
+        worth.net_return =
+            worth.net_return.and(worth.alone).map(|saved| net_return(saved, worth.price));
+    }
 }
 
 fn value(set: &Purchase) -> Option<Bounded> {

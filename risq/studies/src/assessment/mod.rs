@@ -11,8 +11,9 @@ pub use threats::{Chance, Conduct, Threat};
 
 use crate::attacks::{self, MinimalAttacks};
 use crate::engine::Engine;
+use crate::exposure::Exposure;
 use crate::findings::{Findings, was_interrupted};
-use crate::loss::{self, Exposure, YearlyLoss};
+use crate::loss::{self, YearlyLoss};
 use crate::objective::Objective;
 use crate::plan::Plan;
 use crate::routes::{self, GoalRoutes};

@@ -4,12 +4,12 @@
 //! reading of `sensitivity`, and some years are drawn from them. The sequences are independent, so the spread between them
 //! gives the intervals, which are asymptotic.
 
-use super::draw::Dice;
-use super::exposure::Watch;
 use super::figures::{Figures, Tail};
 use super::result::OverGuesses;
 use super::year::Year;
 use super::years::{MOST_DRAWS, Order};
+use crate::exposure::Dice;
+use crate::exposure::Watch;
 use crate::findings::Bounded;
 use crate::guesses::{Case, Guesses, REPLICATES, across, over_cases};
 use crate::measurer::Measurer;

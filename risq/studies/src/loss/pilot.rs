@@ -1,7 +1,7 @@
 //! Decides how many campaigns to simulate, from a pilot whose runs are thrown away, and simulates them.
 
-use super::exposure::Exposure;
-use super::sample::Campaigns;
+use crate::exposure::Campaigns;
+use crate::exposure::Exposure;
 use crate::{Error, Estimate, budget};
 use risq_engines::core::task::Task;
 use risq_engines::simulation::stats::Confidence;

@@ -1,20 +1,20 @@
 //! Solves what is cheap to solve, simulates the rest, and sums it up: at the parameters' values, and over the guesses.
 
-use super::evidence::Evidence;
-use super::exposure::{Exposure, Watch};
 use super::figures::Figures;
-use super::guessed;
 use super::pilot::{Need, simulate};
 use super::result::YearlyLoss;
-use super::solve::Solved;
 use super::years::{Order, Years};
+use super::{gated, guessed};
 use crate::budget::{self, Allowance};
+use crate::exposure::Evidence;
+use crate::exposure::Solved;
+use crate::exposure::{Exposure, Watch};
 use crate::findings::{Bounded, Findings, Setting, for_each_scenario, was_interrupted};
 use crate::money::Money;
 use crate::plan::Plan;
 use crate::scarce::{self, Guide};
 use crate::sweep::fingerprint;
-use crate::{Error, Estimate, require};
+use crate::{Error, Estimate};
 use risq_engines::core::cluster::AsJson;
 use risq_engines::core::machine::Machine;
 use risq_engines::core::question::{Question, Timing};
@@ -37,7 +37,7 @@ impl AsJson for Solution {}
 pub fn run(plan: &Plan, over: &[f64], options: &Estimate) -> Result<Findings<YearlyLoss>, Error> {
     Exposure::check(&plan.executable.model)?;
     options.validate()?;
-    require::check_loss(plan)?;
+    gated::check_loss(plan)?;
     if let Some(amount) = over.iter().find(|amount| !amount.is_finite()) {
         return Err(Error::request(format!("the amount {amount} is not a finite number")));
     }
@@ -48,12 +48,12 @@ pub fn run(plan: &Plan, over: &[f64], options: &Estimate) -> Result<Findings<Yea
     let alpha = options.settings(&Question::internal(Timing::SteadyState, Vec::new()))?.alpha;
     let usual = (alpha, options.delta.unwrap_or(DEFAULT_DELTA));
     let findings = for_each_scenario(&plan, "loss", |machine, results| {
-        results.push(require::decide_loss(&plan, options, usual, |options| {
+        results.push(gated::decide_loss(&plan, options, usual, |options| {
             analyse(&plan, machine, over, options)
         })?);
         Ok(())
     })?;
-    Ok(Findings { requirements: require::of_losses(&plan, &findings), ..findings })
+    Ok(Findings { requirements: gated::of_losses(&plan, &findings), ..findings })
 }
 
 /// One scenario. The model needs campaign rates, but without losses there are still the chances a year.

@@ -2,10 +2,10 @@
 //!
 //! Only years with a loss are drawn, so that rare losses are measured as well as common ones.
 
-use super::amount::Totals;
-use super::draw::{Dice, MOST_DRAWN};
-use super::exposure::{Exposure, Stakes};
-use super::solve::Endings;
+use crate::exposure::Endings;
+use crate::exposure::Totals;
+use crate::exposure::{Dice, MOST_DRAWN};
+use crate::exposure::{Exposure, Stakes};
 use std::collections::BTreeMap;
 
 pub(super) struct Year {

@@ -7,13 +7,13 @@
 //! If those frequencies are estimates, years are also drawn with all at their least and all at their greatest. A more
 //! frequent loss never makes a year cheaper, so the truth lies between the two.
 
-use super::draw::Dice;
-use super::evidence::Evidence;
-use super::exposure::Exposure;
 use super::figures::Tail;
-use super::sample::Campaigns;
-use super::solve::Endings;
 use super::year::Year;
+use crate::exposure::Campaigns;
+use crate::exposure::Dice;
+use crate::exposure::Endings;
+use crate::exposure::Evidence;
+use crate::exposure::Exposure;
 use crate::findings::Bounded;
 use rand::RngExt;
 use risq_engines::core::arrange::Arrange;

@@ -3,7 +3,7 @@
 //! They are learned once, in the probes that prove scarce, and a reading turns to them when its own runs are.
 
 use super::Measurer;
-use crate::loss::Exposure;
+use crate::exposure::Exposure;
 use crate::objective::{Effort, Objective};
 use crate::scarce::Guide;
 use crate::{Engine, Error, Estimate, budget};

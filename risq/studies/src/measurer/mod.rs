@@ -10,7 +10,7 @@ mod read;
 use crate::attacks;
 use crate::budget::{self, Allowance, SearchCost};
 use crate::engine::Engine;
-use crate::loss::{Exposure, Watch};
+use crate::exposure::{Exposure, Watch};
 use crate::objective::{Effort, Objective, Reading};
 use crate::plan::Plan;
 use crate::scarce::Guide;

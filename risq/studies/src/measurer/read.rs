@@ -3,9 +3,9 @@
 use super::Measurer;
 use crate::attacks::{Options, stopped, values_by_event, values_by_node};
 use crate::engine::Engine;
+use crate::exposure::{Evidence, Exposure, Watch};
 use crate::findings::Bounded;
 use crate::guesses::Case;
-use crate::loss::{Evidence, Exposure, Watch};
 use crate::objective::{Effort, Objective, Reading};
 use crate::scarce::Guide;
 use crate::{Error, Estimate, Exact, Outcome};

@@ -19,3 +19,4 @@ pub mod terminal;
 pub mod text;
 pub mod thin;
 mod trace;
+mod verdict;

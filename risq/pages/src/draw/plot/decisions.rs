@@ -7,7 +7,6 @@ use crate::draw::canvas::{Anchor, Picture, paragraph};
 use crate::draw::layout::{Point, Size};
 use crate::draw::text::{Line, Style, widest};
 use risq_engines::core::arrange::Arrange;
-use risq_studies::assessment::Advice;
 use risq_studies::defend::Purchases;
 use risq_studies::loss::YearlyLoss;
 use risq_studies::money::Money;
@@ -55,14 +54,11 @@ fn vertical(measured: &Measured, title: &str) -> (Unit, String) {
 }
 
 /// Only a report, which has room for more, explains the marks.
-pub fn front(advice: &Advice, title: &str, room: Room) -> String {
-    let Purchases { front, nothing, measured, price_units, .. } = &advice.purchases;
-    // The page's own figure for buying nothing is the more precise, and the sets were compared with that one.
-    let ratio = advice.before.zip(nothing.value).map(|(own, other)| own.value / other);
-    let ratio = ratio.filter(|ratio| ratio.is_normal() && !measured.is_probability).unwrap_or(1.0);
+pub fn front(purchases: &Purchases, title: &str, room: Room) -> String {
+    let Purchases { front, measured, price_units, .. } = purchases;
     let samples = front.iter().map(|each| Sample {
         x: price_units.scaled(each.price),
-        value: each.value.map(|value| measured.money.scaled(value * ratio)),
+        value: each.value.map(|value| measured.money.scaled(value)),
         band: None,
     });
     let notes = Vec::from_iter(

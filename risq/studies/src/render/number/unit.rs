@@ -98,6 +98,23 @@ impl Unit {
     }
 }
 
+const NAMES: [(f64, &str); 3] = [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")];
+
+#[doc(hidden)]
+impl Money {
+    /// Such as `1.25 million EUR`, for an amount that is already scaled and rounded.
+    pub fn in_words(&self, scaled: f64) -> String {
+        let named = NAMES.iter().find(|(size, _)| (*size..1e15).contains(&scaled.abs()));
+        let figure = match named {
+            Some((size, name)) => format!("{} {name}", significant(scaled / size, 12)),
+            None => with_separators(&significant(scaled, 12)),
+        };
+        self.currency
+            .as_ref()
+            .map_or_else(|| figure.clone(), |currency| format!("{figure} {currency}"))
+    }
+}
+
 /// A unit, or the model's money.
 #[derive(Clone, Copy)]
 pub enum Scale<'a> {

@@ -6,7 +6,7 @@
 //!
 //! The campaigns that gain a scarce attack are taken out of that sample, and counted among runs that are tilted towards it.
 
-use super::exposure::Exposure;
+use super::stakes::Exposure;
 use crate::findings::Bounded;
 use crate::scarce::{self, Guide};
 use crate::{Error, Estimate};
@@ -60,7 +60,7 @@ impl Campaigns {
 }
 
 /// Whether any step of the attacker gains this attack, and it has not got it for good from the start.
-pub(super) fn can_gain(machine: &Machine, attack: usize) -> bool {
+pub(crate) fn can_gain(machine: &Machine, attack: usize) -> bool {
     let mut outcomes = machine.behaviour().commands.iter().map(|command| &command.outcome);
     outcomes.any(|outcome| *outcome == Action::Succeed(attack))
         && (!machine.is_active(attack, &machine.initial) || super::solve::can_lose(machine, attack))
@@ -192,7 +192,7 @@ impl Exposure {
     }
 
     /// The plain runs as one sample, whose mean is their part of the expected loss a year, and the range of its values.
-    pub(super) fn pooled(&self, all: &[Campaigns]) -> (Sum, Interval) {
+    pub(crate) fn pooled(&self, all: &[Campaigns]) -> (Sum, Interval) {
         let runs = all.iter().map(|own| own.plain.runs).sum::<u64>();
         let mut sum = Sum::default();
         let mut greatest = 0.0_f64;
@@ -211,7 +211,7 @@ impl Exposure {
     }
 
     /// Each attacker must have runs. A campaign that was cut off might have gone on to every loss.
-    pub(super) fn estimated(&self, all: &[Campaigns], alpha: f64) -> Bounded {
+    pub(crate) fn estimated(&self, all: &[Campaigns], alpha: f64) -> Bounded {
         if all.is_empty() {
             return Bounded::exactly(0.0);
         }

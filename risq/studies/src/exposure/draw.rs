@@ -10,7 +10,7 @@ use risq_language::distribution::Distribution;
 use std::f64::consts::SQRT_2;
 
 /// Up to this many losses are drawn one by one.
-pub(super) const MOST_DRAWN: f64 = 32.0;
+pub(crate) const MOST_DRAWN: f64 = 32.0;
 /// Of more lognormal losses, about this many of the largest are still drawn one by one.
 const LARGEST: f64 = 12.0;
 /// Up to this mean, a Poisson count is found by multiplying uniform numbers.
@@ -18,10 +18,10 @@ const SMALL_MEAN: f64 = 64.0;
 /// Beyond this mean, the Poisson and normal distributions differ by less than a millionth.
 const HUGE_MEAN: f64 = 1e12;
 
-pub(super) struct Dice(pub ChaCha8Rng);
+pub(crate) struct Dice(pub ChaCha8Rng);
 
 /// Draws from one distribution, ready to be added up.
-pub(super) struct Losses {
+pub(crate) struct Losses {
     each: Distribution<f64>,
     /// The share of losses too large to be treated as a mass, and the normal score at which they begin.
     tail: Option<(f64, f64)>,
@@ -191,7 +191,7 @@ impl Losses {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use super::*;
 
     const DRAWS: usize = 20_000;

@@ -12,10 +12,10 @@ const MOST_PRODUCTS: f64 = 256.0;
 
 /// A formula with its numbers. It has no steps if the attack costs nothing in itself.
 #[derive(Clone, Default)]
-pub(super) struct Amount(pub Vec<Step<f64>>);
+pub(crate) struct Amount(pub Vec<Step<f64>>);
 
 /// An amount as a constant and multiples of parts that are independent, so that many can be added up part by part.
-pub(super) struct Totals {
+pub(crate) struct Totals {
     constant: f64,
     parts: Vec<(f64, Part)>,
 }
@@ -145,7 +145,7 @@ impl Totals {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::loss::draw::tests::assert_alike;
+    use crate::exposure::draw::tests::assert_alike;
     use Operator::{Add, Divide, Multiply, Subtract};
 
     #[test]

@@ -1,8 +1,8 @@
 //! What is known of a scenario's campaigns, solved or simulated, and the figures that follow from it without drawing years.
 
-use super::exposure::Exposure;
 use super::sample::{Campaigns, can_gain};
 use super::solve::{Endings, Solved};
+use super::stakes::Exposure;
 use crate::findings::Bounded;
 use risq_engines::simulation::stats::Confidence;
 
@@ -61,7 +61,7 @@ impl Exposure {
     }
 
     /// By attacker and then by attack, its part of the expected loss. Only solved parts have bounds of their own.
-    pub(super) fn parts(&self, evidence: &Evidence) -> Vec<Vec<Bounded>> {
+    pub(crate) fn parts(&self, evidence: &Evidence) -> Vec<Vec<Bounded>> {
         let of_attacker = |(index, machine): (usize, _)| {
             if let Some(all) = evidence.solved.as_ref().filter(|_| self.responses.is_empty()) {
                 let part = |(place, chance): (usize, &Bounded)| {
@@ -80,7 +80,7 @@ impl Exposure {
     }
 
     /// By watched attack, the chance that it happens in a year at least once.
-    pub(super) fn yearly_chances(&self, evidence: &Evidence, alpha: f64) -> Vec<Bounded> {
+    pub(crate) fn yearly_chances(&self, evidence: &Evidence, alpha: f64) -> Vec<Bounded> {
         let alpha = alpha / self.attackers.len().max(1) as f64;
         let of_attack = |(place, &attack): (usize, &usize)| {
             let chance = |(index, machine): (usize, _)| match &evidence.solved {
@@ -103,7 +103,7 @@ impl Exposure {
     }
 
     /// By attacker, the least and the greatest probabilities of its endings that the runs allow, all at once.
-    pub(super) fn bounds_of_endings(&self, all: &[Campaigns], alpha: f64) -> [Vec<Endings>; 2] {
+    pub(crate) fn bounds_of_endings(&self, all: &[Campaigns], alpha: f64) -> [Vec<Endings>; 2] {
         let claims: usize =
             all.iter().flat_map(Campaigns::censuses).map(|census| census.groups.len() + 1).sum();
         let mut confidence = Confidence::new(alpha / claims as f64);

@@ -1,6 +1,6 @@
 //! The chances behind a yearly loss, solved exactly within an allowance of work.
 
-use super::exposure::Exposure;
+use super::stakes::Exposure;
 use crate::Error;
 use crate::budget::Allowance;
 use crate::findings::Bounded;
@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The nodes that campaigns end with, each with its probability.
-pub(super) type Endings = Vec<(Vec<usize>, f64)>;
+pub(crate) type Endings = Vec<(Vec<usize>, f64)>;
 
 /// What is known exactly of one attacker's campaigns.
 #[derive(Clone, Serialize, Deserialize)]
@@ -104,7 +104,7 @@ impl Exposure {
     }
 }
 
-pub(super) fn can_lose(machine: &Machine, attack: usize) -> bool {
+pub(crate) fn can_lose(machine: &Machine, attack: usize) -> bool {
     let mut actions = machine.attacker().transitions.iter().map(|each| &each.action);
     actions.any(|action| matches!(action, Action::Remove(lost) if *lost == attack))
 }

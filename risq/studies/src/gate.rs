@@ -3,13 +3,12 @@
 //! Each look has fresh runs and its own part of alpha, and the parts of all looks and all rows add up to no more than
 //! alpha. So whenever it stops, a wrong verdict is no likelier than alpha, as far as the intervals are sound.
 
-use super::verdict::required_loss;
-use super::{Requirement, Status, rows};
-use crate::loss::YearlyLoss;
 use crate::plan::Plan;
-use crate::{Error, Estimate, Outcome, Row, budget, scarce};
+use crate::requirement::{Requirement, Status, Verdict};
+use crate::{Error, Estimate, Outcome, Parameters, Results, Row, budget, scarce};
 use risq_engines::core::machine::Machine;
-use risq_engines::core::question::Question;
+use risq_engines::core::question::{Question, Timing};
+use risq_engines::core::results::{REACHED, within};
 
 const FIRST_RUNS: u64 = 1024;
 const GROWTH: u64 = 4;
@@ -17,11 +16,29 @@ const GROWTH: u64 = 4;
 const MOST_WORK: u64 = 4;
 /// Plain runs give up on a bound that so many of them would hit this few times, and leave it to the engine of rare events.
 const HOPELESS_HITS: f64 = 1000.0;
-/// Each further look at the loss halves the width of its intervals.
-const LOOKS_AT_A_LOSS: u32 = 3;
+
+/// The names of a question's rows, each with how many rows have it.
+fn rows(question: &Question) -> impl Iterator<Item = (String, u64)> {
+    let count = if let Timing::Steps(steps) = question.timing { steps.count() } else { 1 };
+    let reached = question.condition().map(|_| REACHED.to_owned());
+    let measures = question.measures.iter().map(|measure| measure.name.clone());
+    let names =
+        reached.into_iter().chain(measures).chain(question.within.iter().map(|&time| within(time)));
+    names.map(move |name| (name, count))
+}
+
+/// Refuses a requirement that binds none of the rows of the plan's queries.
+pub(crate) fn check_rows(plan: &Plan) -> Result<(), Error> {
+    let mut names = Vec::new();
+    for (name, _) in plan.questions.iter().filter(|_| !plan.requirements.is_empty()).flat_map(rows)
+    {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    plan.requirements.iter().try_for_each(|each| each.refuse_unless_among(&names))
+}
 
 /// The options of one look. The shares 1/(1·2), 1/(2·3), … add up to 1.
-fn look(options: &Estimate, alpha: f64, number: u32) -> Estimate {
+pub(crate) fn look(options: &Estimate, alpha: f64, number: u32) -> Estimate {
     let share = 1.0 / f64::from((number + 1) * (number + 2));
     options.clone().alpha(alpha * share).seed(options.seed.wrapping_add(u64::from(number) << 40))
 }
@@ -101,29 +118,31 @@ pub(crate) fn decide_rows(
     Ok(outcome)
 }
 
-/// The loss in one scenario, by `analyse`, whose usual `delta` this is.
-pub(crate) fn decide_loss(
-    plan: &Plan,
-    options: &Estimate,
-    (asked, delta): (f64, f64),
-    analyse: impl Fn(&Estimate) -> Result<YearlyLoss, Error>,
-) -> Result<YearlyLoss, Error> {
-    if plan.requirements.is_empty() {
-        return analyse(options);
-    }
-    let alpha = asked / plan.scenarios() as f64;
-    let mut loss = analyse(&look(options, alpha, 0))?;
-    for number in 1..LOOKS_AT_A_LOSS {
-        let [value, low, high] = required_loss(plan, &loss);
-        let is_open =
-            plan.requirements.iter().any(|each| each.judge(low, high) == Status::Undecided);
-        if !is_open || value.is_none() || options.runs.is_some() || plan.is_stopped() {
-            break;
-        }
-        match analyse(&look(options, alpha, number).delta(delta / f64::from(1 << number))) {
-            Err(Error::Cancelled) => break,
-            other => loss = other?,
-        }
-    }
-    Ok(YearlyLoss { alpha: asked, ..loss })
+/// A query that failed, or that an interrupt left out, has no value.
+pub(crate) fn of_results(plan: &Plan, results: &Results) -> Vec<Verdict> {
+    let place = |query: usize, attacker: &str, parameters: &Parameters| {
+        format!("query {query} ({})", parameters.describe_briefly(attacker, &plan.executable.model))
+    };
+    let judge = |requirement: &Requirement| {
+        let found = results.outcomes.iter().flat_map(|outcome| {
+            outcome.rows.iter().filter(|row| requirement.binds(&row.property)).map(|row| {
+                let step = row.step.map(|step| format!(" at step {step}")).unwrap_or_default();
+                (
+                    place(outcome.query, &outcome.attacker, &outcome.parameters) + &step,
+                    [row.value, row.low, row.high],
+                )
+            })
+        });
+        let bound = plan
+            .questions
+            .iter()
+            .filter(|question| rows(question).any(|(name, _)| requirement.binds(&name)));
+        let answers =
+            |query: usize| results.outcomes.iter().filter(|outcome| outcome.query == query).count();
+        let missing = bound.filter(|question| answers(question.number) < plan.scenarios());
+        requirement.verdict(
+            found.chain(missing.map(|question| (format!("query {}", question.number), [None; 3]))),
+        )
+    };
+    plan.requirements.iter().map(judge).collect()
 }

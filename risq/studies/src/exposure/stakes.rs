@@ -21,11 +21,11 @@ pub(crate) struct Exposure {
     /// The defensive nodes that change a loss, and can change in a campaign. They are ascending too.
     pub responses: Vec<usize>,
     /// One for each point of the guesses that this scenario stands for. Figures are means over them.
-    pub(super) stakes: Vec<Stakes>,
+    pub(crate) stakes: Vec<Stakes>,
     pub question: Question,
 }
 
-pub(super) struct Stakes {
+pub(crate) struct Stakes {
     /// Campaigns a year, by the attacker's index in the model.
     pub rates: Vec<f64>,
     /// By `Exposure::attacks`.
@@ -156,24 +156,24 @@ impl Exposure {
     }
 
     /// The places of the attacks among these nodes.
-    pub(super) fn places<'s>(&'s self, nodes: &'s [usize]) -> impl Iterator<Item = usize> + 's {
+    pub(crate) fn places<'s>(&'s self, nodes: &'s [usize]) -> impl Iterator<Item = usize> + 's {
         nodes.iter().filter_map(|node| self.attacks.binary_search(node).ok())
     }
 
     /// What the attack at this place would cost a year, if all the attacker's campaigns gained it and ended with `nodes`.
-    pub(super) fn part(&self, attacker: &Machine, place: usize, nodes: &[usize]) -> f64 {
+    pub(crate) fn part(&self, attacker: &Machine, place: usize, nodes: &[usize]) -> f64 {
         self.mean(|stakes| {
             stakes.rates[attacker.attacker_index] * stakes.amounts[place].mean(nodes)
         })
     }
 
     /// What a year would cost if all the attacker's campaigns ended with these nodes.
-    pub(super) fn worth(&self, attacker: &Machine, nodes: &[usize]) -> f64 {
+    pub(crate) fn worth(&self, attacker: &Machine, nodes: &[usize]) -> f64 {
         self.places(nodes).fold(0.0, |sum, place| sum + self.part(attacker, place, nodes))
     }
 
     /// No ending without these attacks has a greater worth.
-    pub(super) fn greatest(&self, attacker: &Machine, without: &[usize]) -> f64 {
+    pub(crate) fn greatest(&self, attacker: &Machine, without: &[usize]) -> f64 {
         self.mean(|stakes| {
             let others = self
                 .attacks
