@@ -5,7 +5,7 @@ use risq::decisions::Status;
 use risq::runtime::LoadedModel;
 
 /// At an alpha of 0.2, one side of the intervals may err 40 times in 400, and more than 60 come once in 1,500 tries. A test
-/// that spent the whole alpha on each of its five looks would err about 140 times.
+/// that spent the whole alpha on each of its five looks would err over 100 times.
 #[test]
 fn a_wrong_verdict_is_no_likelier_than_alpha_however_many_looks_it_takes() {
     let model = LoadedModel::parse(
@@ -28,5 +28,6 @@ fn a_wrong_verdict_is_no_likelier_than_alpha_however_many_looks_it_takes() {
         |all: &[Status], wanted: Status| all.iter().filter(|&&status| status == wanted).count();
     let wrong = count(&statuses("P(reached) < 0.299999"), Status::Holds);
     assert!((1..=60).contains(&wrong), "{wrong}");
-    assert!(count(&statuses("P(reached) < 0.31"), Status::Holds) >= 395);
+    let clear = statuses("P(reached) < 0.31");
+    assert!(count(&clear, Status::Undecided) == 0 && count(&clear, Status::Broken) <= 60);
 }

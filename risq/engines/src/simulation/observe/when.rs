@@ -19,6 +19,8 @@ use std::ops::Range;
 
 /// Most runs end before this step, and need no search.
 const FIRST_SEARCH: u64 = 16;
+/// In a program with no more operations than this, a search costs too little to put off.
+const FEW_OPERATIONS: usize = 160;
 
 /// The runs at these positions met the condition at this step.
 type Hits = (Range<usize>, u64);
@@ -37,6 +39,10 @@ pub(in crate::simulation) struct Endings {
 }
 
 impl Observer<'_> {
+    fn is_search_cheap(&self) -> bool {
+        self.machine.program().ops.len() <= FEW_OPERATIONS
+    }
+
     pub(super) fn when(
         &self,
         condition: &Measure,
@@ -100,7 +106,10 @@ impl Observer<'_> {
                 lookahead.earn(steps * batch.step_cost());
                 // While runs end by themselves at this pace, a search would save only a few steps.
                 let is_dwindling = 3 * batch.live < 2 * live_before;
-                if now >= FIRST_SEARCH && !is_dwindling || now == self.max_steps {
+                if self.is_search_cheap()
+                    || now >= FIRST_SEARCH && !is_dwindling
+                    || now == self.max_steps
+                {
                     self.retire_hopeless(condition, batch, now, lookahead)?;
                 }
                 live_before = batch.live;
@@ -147,8 +156,10 @@ impl Observer<'_> {
         let many_steps = ((self.machine.program().ops.len() as u64).pow(2) / 64).max(256);
         let steps_until_next_search = (batch.live as u64).saturating_mul(now);
         let mut hopeless = Vec::new();
-        let mut free_tries =
-            usize::from(now >= 4 * FIRST_SEARCH && steps_until_next_search >= many_steps);
+        let mut free_tries = usize::from(
+            (self.is_search_cheap() || now >= 4 * FIRST_SEARCH)
+                && steps_until_next_search >= many_steps,
+        );
         if now == self.max_steps && batch.live > 0 {
             // An undecided run widens the answer, so here searches may take as long as the steps did.
             lookahead.grant(batch.steps_taken * batch.step_cost());
