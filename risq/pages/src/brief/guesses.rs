@@ -50,7 +50,11 @@ pub fn guesses(assessment: &Assessment, board: &BoardNames) -> Part {
     let left_out = swings.guesses.len().saturating_sub(MOST_BARS);
     let cover = format!(
         "This range covers the {} that the model marks as uncertain, with today’s defences. It takes all other numbers as given.{}{}",
-        counted(swings.guesses.len() as u64, "number"),
+        if swings.guesses.len() == 1 {
+            "one number".to_owned()
+        } else {
+            counted(swings.guesses.len() as u64, "number")
+        },
         if left_out > 0 {
             format!(" The picture leaves out the {left_out} that matter least.")
         } else {

@@ -7,7 +7,7 @@ use risq_engines::core::words::{counted, grouped_digits};
 use risq_studies::assessment::{Assessment, Chance, Conduct, Threat};
 use risq_studies::findings::Bounded;
 use risq_studies::money::Money;
-use risq_studies::render::html::{Html, bar, element, note, table};
+use risq_studies::render::html::{Html, bar, element, note, optional, table};
 
 /// The rows that the table has room for.
 const MOST_THREATS: usize = 8;
@@ -61,7 +61,7 @@ pub fn chances(assessment: &Assessment, board: &BoardNames) -> Option<Part> {
             Html::default(),
         ),
     };
-    let details = element("p", more + conduct(first, &by));
+    let details = optional("p", more + conduct(first, &by));
     let has_table = assessment.threats.len() > 1;
     let table = if has_table { threats(assessment, board, MOST_THREATS) } else { Html::default() };
     Some(Part {
@@ -100,9 +100,7 @@ fn conduct(threat: &Threat, by: &str) -> String {
                 threat.aside.map(at_most).unwrap_or_default()
             )
         }
-        Conduct::Indifferent => {
-            format!("It makes no difference in which order {by} tries its moves.")
-        }
+        Conduct::Indifferent => String::new(),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Part;
 use super::wording::{self, Amounts, BoardNames, percent, words};
 use crate::draw::plot::decisions::{Room, exceedance, front};
-use risq_studies::assessment::{Advice, Assessment};
+use risq_studies::assessment::{Advice, Assessment, Conduct};
 use risq_studies::defend::Purchases;
 use risq_studies::findings::Bounded;
 use risq_studies::loss::YearlyLoss;
@@ -177,7 +177,9 @@ pub fn purchases(advice: &Advice, assessment: &Assessment, board: &BoardNames) -
     let smart = purchases.against_optimal.as_ref().filter(|check| {
         *defences == purchases.best.defenses && !defences.is_empty() && !check.nothing.is_unseen()
     });
-    let smart = smart.map(|check| {
+    let is_news =
+        assessment.threats.first().is_some_and(|first| first.conduct != Conduct::Indifferent);
+    let smart = smart.filter(|_| is_news).map(|check| {
         let bound = if check.measured.is_sampled() { "at least " } else { "" };
         format!(
             "If “{}” chooses well, its chance is then {bound}{}.",

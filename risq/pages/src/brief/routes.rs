@@ -7,6 +7,7 @@ use super::{Part, named_goal};
 use crate::draw::sketch;
 use risq_engines::core::words::counted;
 use risq_studies::assessment::Assessment;
+use risq_studies::attacks::Attack;
 use risq_studies::findings::Bounded;
 use risq_studies::render::html::{Html, element, note};
 
@@ -85,22 +86,24 @@ pub fn routes(assessment: &Assessment, board: &BoardNames) -> Option<Part> {
             )
         }
         (None, Some(attacks)) if !attacks.attacks.is_empty() => {
-            let items = attacks.attacks.iter().take(STORIES).map(|attack| {
-                let steps = teller.in_order(assessment.goal, &attack.steps, true);
-                let figure = if attacks.has_probabilities {
-                    percent(attack.probability)
-                } else {
-                    counted(steps.len() as u64, "step")
+            let steps = |attack: &Attack| teller.in_order(assessment.goal, &attack.steps, true);
+            // Attacks overlap, so their probabilities do not add up. Each story shows the figure of its first.
+            let told = stories(attacks.attacks.iter().map(|attack| (steps(attack), 0.0)));
+            let items = told.iter().take(STORIES).map(|story| {
+                let first = attacks.attacks.iter().find(|attack| steps(attack) == story.first());
+                let figure = match first.filter(|_| attacks.has_probabilities) {
+                    Some(attack) => percent(attack.probability),
+                    None => counted(story.first().len() as u64, "step"),
                 };
-                item(figure, &stories([(steps, 1.0)])[0])
+                item(figure, story)
             });
             let remark = if attacks.has_probabilities {
                 format!(
-                    "The likeliest attacks on {goal} that the diagram allows, with one try at each step."
+                    "The likeliest attacks on {goal} that the diagram allows, with one try at each step. Of several ways, the figure is for the first."
                 )
             } else {
                 format!(
-                    "The shortest attacks on {goal}. All steps of one are needed, so stopping any step stops it."
+                    "The shortest attacks on {goal}. Stopping a step stops the attack, unless another way is named beside it."
                 )
             };
             (items.collect(), remark)
@@ -128,6 +131,6 @@ pub fn diagram(assessment: &Assessment) -> Option<Html> {
             .filter(|&node| first.is_some_and(|names| names.contains(&nodes[node].name.text))),
     );
     let draw = || sketch(&assessment.machine, &marked, |node| wording::name(&nodes[node].name)).svg;
-    (has_room && nodes.len() <= MOST_NODES_DRAWN)
+    (has_room && (2..=MOST_NODES_DRAWN).contains(&nodes.len()))
         .then(|| element("figure id=diagram", Html::trusted(draw())))
 }

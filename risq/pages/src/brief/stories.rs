@@ -121,6 +121,10 @@ impl Story {
             || all.len() <= MOST_WAYS && longest - start - end <= LONGEST_WAY.min(start + end)
     }
 
+    pub fn first(&self) -> &[usize] {
+        &self.routes[0]
+    }
+
     /// Its stretches in order, each with its ways through, and each way with its steps.
     pub fn stretches(&self) -> Vec<Vec<&[usize]>> {
         let all = Vec::from_iter(self.routes.iter().map(Vec::as_slice));

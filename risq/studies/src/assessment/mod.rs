@@ -25,7 +25,7 @@ use risq_engines::core::machine::Machine;
 const THRIFT: u64 = 4;
 /// Near copies among so many routes are told as one.
 const MOST_ROUTES: usize = 24;
-const MOST_ATTACKS: usize = 5;
+const MOST_ATTACKS: usize = 8;
 const FEW_NODES: u64 = 4_000_000;
 /// The samples of the guesses behind Sobol's indices.
 const SAMPLES: usize = 256;
