@@ -142,7 +142,7 @@ impl Inflows {
     ) {
         let mut fresh = Vec::new();
         let mut done = 0;
-        for wave in self.waves.iter().cloned().chain([visits.len()..visits.len()]) {
+        for wave in self.waves.iter().cloned().chain(std::iter::once(visits.len()..visits.len())) {
             (done..wave.start).for_each(|state| visits[state] = new(state, visits));
             fresh.resize(wave.len(), 0.0);
             update(workers, &mut fresh, |place, _| new(wave.start + place, visits));
