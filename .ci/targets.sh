@@ -10,6 +10,11 @@ arm=aarch64-unknown-linux-gnu
 windows=x86_64-pc-windows-msvc
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}/other-targets
 
+# All case models would take about an hour under qemu. Name `same_bits` as an argument to run them anyway.
+cases=(alternatives attempts awkward_names bank_robbery bank_robbery_ordered bank_robbery_paper)
+tests=("${cases[@]/%/::gives_the_same_bits}")
+(($# == 0)) || tests=("$@")
+
 has() {
     [[ -d $(rustc --print target-libdir --target "$1") ]]
 }
@@ -25,4 +30,4 @@ cargo check --locked --ignore-rust-version --package risq --target $windows
 
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
-cargo test --profile dev --locked --ignore-rust-version --target $arm --package risq-tests --test cases -- same_bits
+cargo test --profile dev --locked --ignore-rust-version --target $arm --package risq-tests --test cases -- "${tests[@]}"
