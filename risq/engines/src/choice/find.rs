@@ -43,8 +43,6 @@ pub(super) struct Order<'a> {
     pub costs: Option<&'a [f64]>,
     /// What was found in a similar scenario.
     pub like: Option<&'a Found>,
-    /// Whether that scenario differs in its numbers alone.
-    pub has_like_defences: bool,
 }
 
 pub(super) struct Found {
@@ -221,8 +219,8 @@ impl Finder<'_, '_> {
         meter.make_room(self.order.states);
         meter.allow(share.max(LEAST_WORK));
         let precedent = self.order.like.map(|like| &like.precedent).filter(|_| !is_untied);
-        // A new defence may have made the earlier moves worse than the rule of thumb's.
-        let plain = match precedent.filter(|_| !self.order.has_like_defences) {
+        // A new defence or a smaller budget may have made the earlier moves worse than the rule of thumb's.
+        let plain = match precedent {
             Some(_) => within_means(Improver::new(self.positions, &rule, None).evaluate(start))?,
             None => None,
         };

@@ -94,7 +94,6 @@ pub(super) fn only_the_optimum<'a>(limits: Limits) -> Order<'a> {
         accepts_less: false,
         costs: None,
         like: None,
-        has_like_defences: false,
     }
 }
 

@@ -138,10 +138,6 @@ impl Strategies {
                 accepts_less: true,
                 costs: None,
                 like: like.as_deref(),
-                has_like_defences: self
-                    .base
-                    .as_ref()
-                    .is_some_and(|(base, _)| base.absent == machine.binding.absent),
             };
             *slot = find(machine, &Arc::new(problem), order, hooks)?.ok().map(Arc::new);
         }

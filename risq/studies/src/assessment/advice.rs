@@ -92,13 +92,19 @@ fn align(purchases: &mut Purchases, before: Bounded, (price, after): (f64, Bound
     let ratio =
         purchases.nothing.value.map(|own| before.value / own).filter(|ratio| ratio.is_normal());
     let Some(ratio) = ratio.filter(|_| purchases.possible_gain.is_none()) else { return };
+    // A straight line through both figures keeps the sets in their order.
+    let chosen = purchases.front.iter().find(|set| set.price == price).and_then(|set| set.value);
+    let compared_before = before.value / ratio;
+    let slope = chosen.map(|own| (before.value - after.value) / (compared_before - own));
+    let ratio = slope.filter(|slope| slope.is_normal() && *slope > 0.0).unwrap_or(ratio);
+    let aligned = |value: f64| (before.value - ratio * (compared_before - value)).max(0.0);
     let net_return = |saved: f64, price: f64| (saved - price) / price;
     let Purchases { front, best, nothing, cheapest_alike, worth, .. } = purchases;
     for set in front.iter_mut().chain([best, nothing]).chain(cheapest_alike) {
         let own = match value(set) {
             _ if set.defenses.is_empty() => before,
             _ if set.price == price => after,
-            compared => compared.unwrap_or_default().times(ratio),
+            compared => compared.unwrap_or_default().map(aligned),
         };
         [set.value, set.low, set.high] = [own.value, own.low, own.high].map(Some);
         set.net_return = set.net_return.map(|_| net_return(before.value - own.value, set.price));

@@ -112,7 +112,7 @@ fn all_cases(
         .extremes()
         .map(|probe| Binding { parameters: probe.parameters, ..variation.clone() });
     // Fewer cases that are solved tell more than many that are simulated.
-    measurer.analyse(most.min(8 * REPLICATES), 1, &probes, |measurer| {
+    measurer.analyse(most.min(8 * REPLICATES / thrift), 1, &probes, |measurer| {
         let for_years = (YEARS_OF_RUNS * measurer.total_rate()?) as u64;
         let full = Effort { alpha: order.alpha, ..measurer.full_effort()? };
         let wanted = (16 * full.runs / plan.thrift).max(for_years.saturating_mul(most as u64));
