@@ -20,6 +20,7 @@ pub mod expr;
 pub mod fixpoint;
 mod front;
 pub mod graph;
+pub mod hopeless;
 pub mod kernel;
 mod lexer;
 pub mod limits;

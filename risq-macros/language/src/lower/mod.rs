@@ -15,9 +15,9 @@ mod wanted;
 
 use crate::fixpoint::Allowance;
 use crate::graph::OpGraph;
+use crate::hopeless::{Source, out_of_reach};
 use crate::limits;
 use crate::model::{Action, Effectiveness, Model, Query, QueryForm};
-use crate::program::hopeless::{Source, out_of_reach};
 use crate::program::{Behaviour, Field, Need, OpId, Program, QueryOps};
 use clock::Clock;
 use diagram::Diagram;

@@ -6,7 +6,6 @@
 pub mod conjuncts;
 pub mod counter;
 pub mod flags;
-pub mod hopeless;
 mod op;
 mod timing;
 

@@ -9,7 +9,7 @@ use crate::core::executable::{Constants, Executable, Formula};
 use crate::core::machine::Machine;
 use crate::core::vector::Moment;
 use risq_language::graph::OpGraph;
-use risq_language::program::hopeless::{Source, out_of_reach};
+use risq_language::hopeless::{Source, out_of_reach};
 use risq_language::program::{Op, OpId, combine, reachable};
 use std::cell::LazyCell;
 use std::collections::HashMap;

@@ -5,9 +5,9 @@
 //! way back. The derived condition is cheap enough to test in every run at every step. It misses what
 //! depends on guards; the engines search for that now and then.
 
-use super::{Behaviour, Op, OpId, reachable};
 use crate::expr::Comparison;
 use crate::graph::OpGraph;
+use crate::program::{Behaviour, Op, OpId, reachable};
 use std::collections::HashMap;
 
 /// A larger condition, or a test of more attacker states, would slow every step too much.
