@@ -53,7 +53,7 @@ def ranks_give_the_bits_of_one_process() -> None:
         "estimate --query 2 --delta 0.02 --threads 2",
         "estimate --delta 0.2 --set Budget=50:150:5 --set LockDownEffect=0,0.5",
         "estimate --runs 10 --set Budget=90,100",
-        "estimate --query 2 --require P(reached)<0.18",
+        "estimate --query 3 --require P(reached)<0.18",
         "exact --query 2",
         "",
     ]:
