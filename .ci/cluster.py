@@ -53,12 +53,12 @@ def ranks_give_the_bits_of_one_process() -> None:
         "estimate --query 2 --delta 0.02 --threads 2",
         "estimate --delta 0.2 --set Budget=50:150:5 --set LockDownEffect=0,0.5",
         "estimate --runs 10 --set Budget=90,100",
-        "estimate --query 3 --require P(reached)<0.18",
+        "estimate --ask 'when has(RobBank)' --require P(reached)<0.18",
         "exact --query 2",
         "",
     ]:
         arguments += " --format json"
-        alone = without_times(outcomes([BINARY, *arguments.split()]))
+        alone = without_times(outcomes([BINARY, *shlex.split(arguments)]))
         for ranks in (2, 3):
             assert without_times(outcomes(command(*[arguments] * ranks))) == alone, arguments
 
